@@ -1,0 +1,239 @@
+"""What the three network estimators share: where weights come from, and running them."""
+
+import copy
+import dataclasses
+from collections.abc import Sequence
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
+from sklearn.exceptions import NotFittedError
+from sklearn.utils.validation import check_consistent_length
+
+from ..networks._features import Design
+from ..networks._forward import forward
+from ..networks._network import ReLUNetwork
+from ..networks._scaling import scale_rows
+from ..networks._training import Settings, train
+from ..stencils._checks import Array, check_choice, check_integer, check_real, check_rng
+from ..stencils._threads import check_n_jobs
+from ._validation import fitting, validate_rows
+
+TRAINING_DOC = """hidden_layer_sizes : sequence of int, optional
+        This and the keywords below apply to ``weights="train"``. By default {sizes}
+    alpha : float, default={alpha}
+        Factor of the sum of squared weights in the loss.
+    learning_rate : float, default={rate}
+        Adam's peak rate. It warms up, then falls to 1e-5 of that.
+    batch_size : int, optional
+        By default a sixteenth of the training rows, between 128 and 1,024.
+    max_epochs : int, optional
+        By default enough for 10,000 steps, and at most 150.
+    n_init : int, default=5
+        Number of random starts. The best on the validation rows is kept.
+    validation_fraction : float, default=0.2
+        Share of the rows held out. If that is no row, the training rows are scored.
+    device : str or torch.device, default="cpu"
+        Where torch trains. Prediction always runs on the CPU, without torch.
+    random_state : int, RandomState or Generator, optional
+        Decides the split, the starts and the batches, and so the result.
+    n_jobs : int, optional
+        Number of restarts to run at once. It does not change the result.
+    verbose : bool, default=False
+        Show a progress bar."""
+
+FITTED_DOC = """network_ : ReLUNetwork
+        The network that `predict` runs on ``network_input(X)``.
+    scaling_ : str
+        What `network_input` does: "none", "range", "first-differences" or
+        "second-differences".
+    weights_ : str
+        Where `network_` came from.
+    loss_curve_, validation_loss_curve_ : list of float
+        After training: the kept run's mean loss in each epoch, with and without the penalty.
+    validation_score_ : float
+        After training: its accuracy or R² on the validation rows.
+    n_features_in_ : int
+        The width seen in `fit`.
+    feature_names_in_ : ndarray of str
+        The column names seen in `fit`, if X had any."""
+
+
+def complete_doc(cls: Any, sizes: str) -> None:
+    """Fill the shared parts into the docstring of an estimator."""
+    training = TRAINING_DOC.format(sizes=sizes, alpha=cls.alpha, rate=cls.learning_rate)
+    if cls.__doc__:
+        indent = "\n    " if "\n    Parameters" in cls.__doc__ else "\n"  # Python 3.13 dedents
+        for key, text in (("{training}", training), ("{fitted}", FITTED_DOC)):
+            cls.__doc__ = cls.__doc__.replace(key, text.replace("\n    ", indent))
+
+
+class Model(NamedTuple):
+    """A network, the scaling of its input, and the `weights` option that it came from."""
+
+    network: ReLUNetwork
+    scaling: str
+    source: str
+
+
+@dataclasses.dataclass(eq=False, repr=False, kw_only=True)
+class NetworkEstimator(BaseEstimator):
+    """Base of the estimators that run a ReLU network on stencils.
+
+    As dataclasses, they inherit the training keywords into explicit signatures, and a keyword
+    added later has its default in files that were stored without it.
+    """
+
+    weights: str = "exact"
+    hidden_layer_sizes: Sequence[int] | None = None
+    alpha: float = 1e-8
+    learning_rate: float = 0.03
+    batch_size: int | None = None
+    max_epochs: int | None = None
+    n_init: int = 5
+    validation_fraction: float = 0.2
+    device: Any = "cpu"
+    random_state: Any = None
+    n_jobs: int | None = None
+    verbose: bool | int = False
+
+    _sources: ClassVar[tuple[str, ...]] = ("exact", "pretrained", "train")
+    _row_by_row: ClassVar[bool] = True
+
+    def _ready_made(self, width: int) -> Model:
+        """Return the exact or shipped model for stencils of `width`."""
+        raise NotImplementedError
+
+    def _check_targets(self, y: Any) -> Array:
+        """Return the user's targets as a vector."""
+        raise NotImplementedError
+
+    def _describe(self, width: int) -> None:
+        """Check the parameters against `width`, and set the attributes that follow from it."""
+        raise NotImplementedError
+
+    def _lesson(self, rows: Array, y: Array | None) -> tuple[Array, int, list[Design]]:
+        """Return the training targets, the number of classes (or 0), and the designs to try."""
+        raise NotImplementedError
+
+    def _noise_floor(self) -> float:
+        """Return the share of a row's range below which its differences count as rounding."""
+        return 0.0
+
+    def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
+        """Build, load or train the network.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_stencils, width)
+            Raw stencils, of any amplitude and offset.
+        y : array-like of shape (n_stencils,), optional
+            What ``weights="train"`` learns; by default the exact rule's answers. Other weights
+            do not depend on it.
+
+        Returns
+        -------
+        self
+        """
+        with fitting(self):
+            check_choice(self.weights, "weights", self._sources)
+            settings = self._settings()
+            hidden = self._hidden_sizes()
+            rows = validate_rows(self, X, reset=True)
+            targets = None if y is None else self._check_targets(y)
+            check_consistent_length(rows, targets)
+            self._describe(rows.shape[1])
+            if self.weights == "train":
+                model = self._train(rows, targets, hidden, settings)
+            else:
+                model = copy.deepcopy(self._ready_made(rows.shape[1]))
+            self.network_, self.scaling_, self.weights_ = model
+        return self
+
+    def network_input(self, X: ArrayLike) -> Array:
+        """Return stencils as `network_` reads them, for running it outside skeno.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_stencils, width)
+            Raw stencils.
+
+        Returns
+        -------
+        ndarray of shape (n_stencils, width)
+            Each row without its offset and amplitude, or unchanged if `scaling_` is "none".
+        """
+        rows, model = self._prepare(X)
+        if model.scaling == "none":
+            return rows.copy()
+        return scale_rows(rows, model.scaling, self._noise_floor()).rows
+
+    def _prepare(self, X: ArrayLike) -> tuple[Array, Model]:
+        """Return the checked rows and the model for them, fitted or ready-made."""
+        if hasattr(self, "network_"):
+            model = Model(self.network_, self.scaling_, self.weights_)
+            rows = validate_rows(self, X, reset=False)
+            if rows.shape[1] != model.network.weights[0].shape[1]:
+                raise ValueError(f"X has {rows.shape[1]} columns, which network_ does not take")
+            return rows, model
+        if check_choice(self.weights, "weights", self._sources) == "train":
+            raise NotFittedError(f"{type(self).__name__}(weights='train') is not fitted; call fit")
+        rows = validate_rows(self, X, reset=False)
+        return rows, self._ready_made(rows.shape[1])
+
+    def _outputs(self, rows: Array, model: Model, *, in_data_units: bool = False) -> Array:
+        network = model.network
+        if model.scaling == "none":
+            return forward(rows, network.weights, network.biases)
+        scaled = scale_rows(rows, model.scaling, self._noise_floor())
+        outputs = forward(scaled.rows, network.weights, network.biases)
+        if in_data_units:
+            return scaled.offset[:, None] + scaled.size[:, None] * outputs
+        return outputs
+
+    def _train(
+        self, rows: Array, y: Array | None, hidden: tuple[int, ...] | None, settings: Settings
+    ) -> Model:
+        targets, n_classes, designs = self._lesson(rows, y)
+        designs = [design._replace(hidden=hidden or design.hidden) for design in designs]
+        best = train(rows, targets, n_classes, designs, settings)
+        self.loss_curve_ = best.run.loss_curve
+        self.validation_loss_curve_ = best.run.validation_curve
+        self.validation_score_ = 1 - best.error
+        return Model(best.network, best.design.scaling, "train")
+
+    def _hidden_sizes(self) -> tuple[int, ...] | None:
+        sizes: Any = self.hidden_layer_sizes
+        if sizes is None:
+            return None
+        sizes = list(sizes) if np.iterable(sizes) else [sizes]
+        if not sizes:
+            raise ValueError("hidden_layer_sizes must name at least one layer")
+        return tuple(check_integer(size, "hidden_layer_sizes", 1, 4096) for size in sizes)
+
+    def _settings(self) -> Settings:
+        def optional(value: Any, name: str) -> int | None:
+            return None if value is None else check_integer(value, name, 1)
+
+        fraction = check_real(self.validation_fraction, "validation_fraction", 0, 1)
+        if fraction == 1:
+            raise ValueError("validation_fraction must be below 1, to leave rows to train on")
+        check_n_jobs(self.n_jobs)
+        return Settings(
+            check_real(self.alpha, "alpha", 0),
+            check_real(self.learning_rate, "learning_rate", 0, strict=True),
+            optional(self.batch_size, "batch_size"),
+            optional(self.max_epochs, "max_epochs"),
+            check_integer(self.n_init, "n_init", 1),
+            fraction,
+            self.device,
+            check_rng(self.random_state),
+            self.n_jobs,
+            bool(self.verbose),
+        )
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.requires_fit = isinstance(self.weights, str) and self.weights == "train"
+        return tags

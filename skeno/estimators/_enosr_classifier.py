@@ -1,0 +1,89 @@
+"""ENO-SR's choice of line as a scikit-learn classifier."""
+
+import dataclasses
+
+import numpy as np
+
+from ..networks._exact_enosr import enosr_network
+from ..networks._features import Design
+from ..networks._shipped import shipped_network
+from ..stencils._checks import Array, check_real
+from ..stencils._layout import ENOSR_SHIFTS, ENOSR_TOL
+from ..stencils._shifts import check_enosr_width, enosr_rows
+from ._base import Model, complete_doc
+from ._classifier import ShiftClassifier
+
+
+@dataclasses.dataclass(eq=False, repr=False, kw_only=True)
+class ENOSRClassifier(ShiftClassifier):
+    """Second-order ENO-SR's choice of line, made by a ReLU network: exact, shipped or trained.
+
+    Each row of X holds ten point values, with the cell between columns 4 and 5. Its class is
+    0 for the cell's own line, and -2 or 2 for that of the cell two to the left or right.
+
+    Parameters
+    ----------
+    weights : {"exact", "pretrained", "train"}, default="exact"
+        Construct the network, load the shipped one, or train one in `fit`. The first two also
+        predict unfitted.
+    tol : float, default=1e-10
+        Evidence of a kink must exceed `tol` times the row's range.
+    {training}
+
+    Attributes
+    ----------
+    classes_ : ndarray
+        ``[-2, 0, 2]``, or the labels that were trained on.
+    {fitted}
+
+    See Also
+    --------
+    enosr_shift : The algorithm itself.
+    ApproxENOSRRegressor : Predicts the midpoint value directly.
+
+    Notes
+    -----
+    The exact network can differ from the algorithm only where the evidence is within rounding
+    of the threshold, or the kink within rounding of the midpoint, where both lines agree.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skeno import ENOSRClassifier
+    >>> ENOSRClassifier().predict([abs(np.arange(10) - z) for z in (4.25, 4.75, 20)])
+    array([ 2, -2,  0])
+    """
+
+    tol: float = ENOSR_TOL
+
+    def _noise_floor(self) -> float:
+        return check_real(self.tol, "tol", 0, 1e6)
+
+    def _describe(self, width: int) -> None:
+        check_enosr_width(width)
+        self._noise_floor()
+        self.classes_ = self._shifts(width)
+
+    def _ready_made(self, width: int) -> Model:
+        check_enosr_width(width)
+        if self.weights == "exact":
+            return Model(enosr_network(self._noise_floor()), "none", "exact")
+        return Model(shipped_network("enosr_classifier"), "second-differences", "pretrained")
+
+    def _shifts(self, width: int) -> Array:
+        return np.array(ENOSR_SHIFTS)
+
+    def _rule(self, rows: Array) -> Array:
+        return enosr_rows(rows, self._noise_floor())[0]
+
+    def _rule_design(self, width: int) -> Design:
+        return Design("second-differences", (20, 11, 12, 10, 6), True, self._noise_floor())
+
+    def _stencil_claims(self) -> tuple[int, str, str]:
+        return 2, "interpolation", "eno-sr"
+
+
+complete_doc(
+    ENOSRClassifier,
+    "the paper's\n        (20, 11, 12, 10, 6), and (32, 32) for labels that are not ENO-SR's.",
+)

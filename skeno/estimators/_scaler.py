@@ -1,0 +1,57 @@
+"""The paper's input scaling as a transformer."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+
+from ..stencils._checks import Array
+from ._validation import fitting, validate_rows
+
+
+class StencilScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+    """Scale each row onto [-1, 1], which leaves its ENO shift unchanged up to rounding.
+
+    A constant row becomes all ones. Nothing is learned, so it also transforms unfitted.
+
+    Attributes
+    ----------
+    n_features_in_ : int
+        The width seen in `fit`.
+    feature_names_in_ : ndarray of str
+        The column names seen in `fit`, if X had any.
+
+    Notes
+    -----
+    skeno's own estimators take raw stencils. The scaler serves other classifiers, and networks
+    trained as in the paper. It cannot precede a regressor used as a `predictor`, whose output
+    must be in the data's units.
+
+    Examples
+    --------
+    >>> from skeno import StencilScaler
+    >>> StencilScaler().fit_transform([[10, 20, 30], [7, 7, 7]])
+    array([[-1.,  0.,  1.],
+           [ 1.,  1.,  1.]])
+    """
+
+    _drops_scale = True
+    _row_by_row = True
+
+    def fit(self, X: ArrayLike, y: Any = None) -> Self:
+        """Record the width and column names of `X`."""
+        with fitting(self):
+            validate_rows(self, X, reset=True)
+        return self
+
+    def transform(self, X: ArrayLike) -> Array:
+        """Return the scaled rows, as float64."""
+        rows = validate_rows(self, X, reset=False)
+        low, span = rows.min(axis=1, keepdims=True), np.ptp(rows, axis=1, keepdims=True)
+        return 2 * np.divide(rows - low, span, out=np.ones_like(rows), where=span > 0) - 1
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.requires_fit = False
+        return tags

@@ -1,0 +1,1 @@
+"""Refinement, reconstruction and the interpolator; the one place that calls a predictor."""

@@ -1,0 +1,205 @@
+"""Dyadic refinement of point values on a uniform grid."""
+
+import functools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..stencils._checks import (
+    MAX_MAGNITUDE,
+    Array,
+    as_real_array,
+    check_axis,
+    check_finite,
+    check_fits_memory,
+    check_integer,
+)
+from ..stencils._lanes import Lanes
+from ..stencils._lanewise import lanewise
+from ..stencils._streams import Stream
+from ..stencils._threads import count_threads, thread_map
+from ._output import result_type, store
+from ._rule import Rule, selected_midpoint
+from ._tiles import TILE_SIZE, Index, Tile, tile_indices
+
+_LINE_PIECE = 1 << 22
+
+
+def refine(
+    values: ArrayLike,
+    order: int | None = None,
+    *,
+    levels: int = 1,
+    axes: int | Sequence[int] | None = None,
+    method: str | None = None,
+    predictor: Any = None,
+    boundary: str = "extrapolate",
+    n_jobs: int | None = None,
+) -> Array:
+    """Insert ENO midpoints between uniform samples: order p without ringing, O(p²) a sample.
+
+    Parameters
+    ----------
+    values : array-like
+        Finite point values on a uniform grid, in any number of dimensions.
+    order : int, optional
+        Order of accuracy, 2 to 32. By default the predictor's own, else 4 (2 for "eno-sr").
+        An axis with fewer samples lowers it to their number, and uses the compiled rule.
+    levels : int, default=1
+        How many times to halve the spacing. A result larger than memory is refused.
+    axes : int or sequence of int, optional
+        The axes to refine, in this order at each level. By default all.
+    method : {"eno", "eno-sr"}, optional
+        "eno-sr" also resolves kinks inside their cells. By default the predictor's own, else
+        "eno".
+    predictor : estimator, optional
+        Gets every stencil in place of the compiled rule, in blocks. A classifier gives the
+        shift, and a regressor the midpoint value.
+    boundary : {"extrapolate", "edge", "reflect", "periodic"}, default="extrapolate"
+        "extrapolate" keeps the full order up to the ends. "periodic" needs the last sample to
+        repeat the first.
+    n_jobs : int, optional
+        Number of threads. It does not change the result.
+
+    Returns
+    -------
+    ndarray
+        Each level turns `n` samples into ``2n - 1`` and keeps the old ones. float32 stays
+        float32, and everything else gives float64.
+
+    See Also
+    --------
+    ENOInterpolator : Uneven grids, and values at any point.
+    reconstruct : Face values from cell averages.
+
+    Notes
+    -----
+    The error is O(hᵖ) in every cell but the one that holds a jump or kink, provided that `p`
+    smooth samples lie around the cell. On noise, or between jumps closer than that, ENO can
+    overshoot.
+
+    Examples
+    --------
+    >>> from skeno import refine
+    >>> refine([0, 0, 0, 0, 8, 8, 8, 8], 3)
+    array([0., 0., 0., 0., 0., 0., 0., 5., 8., 8., 8., 8., 8., 8., 8.])
+    """
+    array = as_real_array(values, "values")
+    if array.ndim == 0:
+        raise ValueError("values must have at least one dimension, got a scalar")
+    rule = Rule.resolve(
+        "interpolation", order, default_order=4, method=method, boundary=boundary,
+        predictor=predictor,
+    )  # fmt: skip
+    levels = check_integer(levels, "levels", 0)
+    n_threads = count_threads(n_jobs)
+    long_axes = [axis for axis in _check_axes(axes, array.ndim) if array.shape[axis] > 1]
+    levels = levels if long_axes else 0
+    steps = [2 ** min(levels, 64) if axis in long_axes else 1 for axis in range(array.ndim)]
+    shape = [(n - 1) * step + 1 for n, step in zip(array.shape, steps)]
+    dtype = result_type(array)
+    check_fits_memory(math.prod(shape) * dtype.itemsize, f"levels={levels}")
+    if boundary == "periodic":
+        _check_periodic(array, long_axes)
+
+    out = np.empty(shape, dtype)
+    if levels == 1 and _is_plain_line(array, rule) and _refine_line(array, out, rule, n_threads):
+        return out
+    check_finite(array, "values")
+    if levels == 0:
+        out[...] = array
+    known = array
+    for axis in long_axes * levels:
+        steps[axis] //= 2
+        fine = out[tuple(slice(None, None, step) for step in steps)]
+        _sweep(known, fine, axis, rule.for_length(known.shape[axis]), known is array, n_threads)
+        known = fine
+    return out
+
+
+def _check_axes(axes: Any, ndim: int) -> list[int]:
+    if axes is None:
+        return list(range(ndim))
+    checked = [check_axis(axis, ndim, "axes") for axis in (axes if np.iterable(axes) else [axes])]
+    if len(set(checked)) < len(checked):
+        raise ValueError(f"axes names an axis twice: {axes!r}")
+    return checked
+
+
+def _check_periodic(array: Array, axes: list[int]) -> None:
+    check_finite(array, "values")
+    size = max(float(array.max()), -float(array.min()))
+    allowed = size * math.sqrt(np.finfo(result_type(array)).eps)
+    for axis in axes:
+        lines = np.moveaxis(array, axis, 0)
+        if np.abs(np.subtract(lines[0], lines[-1], dtype=np.float64)).max() > allowed:
+            raise ValueError(
+                "boundary='periodic' needs the last sample of values to repeat the first, "
+                f"but they differ along axis {axis}"
+            )
+
+
+def _sweep(known: Array, fine: Array, axis: int, rule: Rule, copy: bool, n_threads: int) -> None:
+    """Write the midpoints of `known` along `axis` into `fine`, and `known` too if `copy`."""
+    front = (slice(None),) * axis
+    even, odd = fine[(*front, slice(0, None, 2))], fine[(*front, slice(1, None, 2))]
+    ghosts = rule.ghosts
+
+    def work(index: Index) -> None:
+        tile = Tile(known, index, axis, ghosts)
+        if copy:
+            tile.part(even)[...] = tile.cells(tile.flat, ghosts.before)
+        store(tile.part(odd), tile.cells(rule.midpoints(tile)), rule, "values")
+
+    if copy:
+        even[(*front, -1)] = known[(*front, -1)]
+    thread_map(work, tile_indices(odd.shape, axis), n_threads if odd.size > 32 * TILE_SIZE else 1)
+
+
+@functools.partial(lanewise, lanes=16)
+def _interleaved(values: Stream, out: Stream, *, width: int, sr: bool) -> Lanes:
+    window = [values[k] for k in range(width)]
+    middle = selected_midpoint(window, sr)
+    out.interleave(window[width // 2 - 1], middle)
+    # ENO's midpoint takes in both ends of its cell, and so shows a bad value in either.
+    return abs(middle) + abs(window[4]) + abs(window[5]) if sr else middle
+
+
+def _is_plain_line(array: Array, rule: Rule) -> bool:
+    """Tell whether `_refine_line` applies."""
+    return (
+        array.ndim == 1
+        and array.size > 4 * rule.width
+        and array.dtype in (np.float32, np.float64)
+        and array.flags.c_contiguous
+        and rule.predictor is None
+        and (rule.method == "eno" or rule.paper_sr)
+    )
+
+
+def _refine_line(line: Array, out: Array, rule: Rule, n_threads: int) -> bool:
+    """Refine one contiguous line in a single pass; return False if its values need a look."""
+    ghosts, n_cells = rule.ghosts, len(line) - 1
+    stop = n_cells - ghosts.before
+    cuts = [0, *range(ghosts.before, stop, _LINE_PIECE), stop, n_cells]
+
+    def work(span: tuple[int, int]) -> float:
+        start, end = span
+        if ghosts.before <= start < stop:
+            samples = line[start - ghosts.before :]
+        else:
+            samples = np.empty(end - start + rule.width - 1)
+            with np.errstate(all="ignore"):
+                ghosts.fill(line, start, samples)
+        return _interleaved(
+            end - start, samples, out[2 * start :], width=rule.width, sr=rule.paper_sr
+        )
+
+    spans = list(zip(cuts, cuts[1:]))
+    peaks = thread_map(work, spans, n_threads if n_cells > _LINE_PIECE else 1)
+    out[-1] = line[-1]
+    limit = min(MAX_MAGNITUDE, float(np.finfo(out.dtype).max))
+    return all(peak <= limit for peak in peaks)

@@ -1,0 +1,1 @@
+"""ReLU networks as plain arrays: forward pass, exact constructions, training, shipped weights."""

@@ -1,0 +1,110 @@
+"""A ReLU network held as plain arrays."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..stencils._checks import Array, as_real_array, as_rows, check_finite
+from ._forward import forward
+
+if TYPE_CHECKING:
+    import torch
+
+
+def _layers(arrays: Sequence[ArrayLike], name: str, ndim: int) -> list[Array]:
+    if not np.iterable(arrays):
+        raise ValueError(f"{name} must be a list with one array a layer, got {arrays!r}")
+    layers = []
+    for index, item in enumerate(arrays):
+        array = as_real_array(item, f"{name}[{index}]")
+        if array.ndim != ndim:
+            raise ValueError(f"{name}[{index}] must be {ndim}-D, got shape {array.shape}")
+        check_finite(array, f"{name}[{index}]")
+        layers.append(np.array(array, dtype=np.float64, order="C"))
+    return layers
+
+
+class ReLUNetwork:
+    """A stack of affine layers with a ReLU between each two, costing O(non-zero weights) a row.
+
+    Call it on rows. It computes in float64, in a fixed order, so a row gives the same bits in
+    any batch and on any CPU.
+
+    Parameters
+    ----------
+    weights : sequence of array-like
+        ``weights[l]`` has shape (outputs, inputs).
+    biases : sequence of array-like
+        ``biases[l]`` has shape (outputs,).
+
+    Attributes
+    ----------
+    weights, biases : list of ndarray
+        The network's own float64 copies.
+
+    Examples
+    --------
+    >>> from skeno import ReLUNetwork
+    >>> absolute = ReLUNetwork([[[1], [-1]], [[1, 1]]], [[0, 0], [0]])
+    >>> absolute([[-3], [2]])
+    array([[3.],
+           [2.]])
+    """
+
+    def __init__(self, weights: Sequence[ArrayLike], biases: Sequence[ArrayLike]) -> None:
+        self.weights = _layers(weights, "weights", 2)
+        self.biases = _layers(biases, "biases", 1)
+        if not self.weights or len(self.weights) != len(self.biases):
+            raise ValueError(
+                "weights and biases must have the same number of layers, at least one; "
+                f"got {len(self.weights)} and {len(self.biases)}"
+            )
+        inputs = self.weights[0].shape[1]
+        for index, (weight, bias) in enumerate(zip(self.weights, self.biases)):
+            if weight.shape[1] != inputs:
+                raise ValueError(
+                    f"weights[{index}] has shape {weight.shape}, but the layer before it has "
+                    f"{inputs} outputs; the shape must be (outputs, inputs)"
+                )
+            inputs = len(weight)
+            if len(bias) != inputs:
+                raise ValueError(f"biases[{index}] has {len(bias)} entries for {inputs} outputs")
+
+    @property
+    def hidden_layer_sizes(self) -> tuple[int, ...]:
+        """The number of neurons in each hidden layer."""
+        return tuple(len(bias) for bias in self.biases[:-1])
+
+    def __call__(self, X: ArrayLike) -> Array:
+        """Map rows of shape (n, inputs) to outputs of shape (n, outputs)."""
+        rows = as_rows(X)
+        inputs = self.weights[0].shape[1]
+        if rows.shape[1] != inputs:
+            raise ValueError(f"X has {rows.shape[1]} columns, but the network takes {inputs}")
+        return forward(rows, self.weights, self.biases)
+
+    def __repr__(self) -> str:
+        sizes = [self.weights[0].shape[1], *map(len, self.biases)]
+        return f"<ReLUNetwork {'-'.join(map(str, sizes))}>"
+
+    def to_torch(self) -> "torch.nn.Sequential":
+        """Copy the network into torch.
+
+        Returns
+        -------
+        torch.nn.Sequential
+            float64 ``Linear`` and ``ReLU`` modules. torch adds in another order, so outputs
+            agree to rounding.
+        """
+        import torch
+
+        modules = []
+        for weight, bias in zip(self.weights, self.biases):
+            # On the meta device the layer draws nothing from torch's global generator.
+            linear = torch.nn.Linear(weight.shape[1], len(weight), device="meta")
+            linear.weight = torch.nn.Parameter(torch.tensor(weight))
+            linear.bias = torch.nn.Parameter(torch.tensor(bias))
+            modules += [linear, torch.nn.ReLU()]
+        return torch.nn.Sequential(*modules[:-1])

@@ -1,0 +1,63 @@
+"""Taking offset and amplitude out of stencils before a network reads them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..stencils._checks import Array
+from ..stencils._eno import differences
+from ..stencils._lanes import Lanes, maximum, minimum, where
+from ..stencils._lanewise import lanewise
+from ..stencils._streams import Stream
+
+#: The scalings, stored by name in fitted estimators, and the differences that each one bounds.
+DEGREES = {"range": 0, "first-differences": 1, "second-differences": 2}
+
+
+class Scaled(NamedTuple):
+    """Scaled rows. A midpoint value m of them is ``offset + size * m`` in the raw rows."""
+
+    rows: Array
+    offset: Array
+    size: Array
+
+
+@lanewise
+def _scale(
+    columns: Stream, tol: Lanes, out: Stream, offsets: Stream, sizes: Stream,
+    *, width: int, degree: int,
+) -> None:  # fmt: skip
+    values = [columns[k, 0] for k in range(width)]
+    low = minimum(*values)
+    span = maximum(*values) - low
+    cell = (width - 1) // 2
+    if degree == 0:
+        offsets[0], sizes[0] = low + 0.5 * span, 0.5 * span
+        for k, value in enumerate(values):
+            out[k, 0] = where(span > 0, 2 * ((value - low) / span) - 1, 1)
+        return
+    offset, rest = values[cell], [value - values[cell] for value in values]
+    steps = differences(values)
+    if degree == 2:
+        slope, steps = steps[cell], differences(steps)
+        offset, rest = offset + 0.5 * slope, [r - (k - cell) * slope for k, r in enumerate(rest)]
+    size = maximum(*map(abs, steps))
+    offsets[0], sizes[0] = offset, size
+    for k, value in enumerate(rest):
+        out[k, 0] = where(size > tol * span, value / size, 0)
+
+
+def scale_rows(rows: Array, scaling: str, tol: float = 0.0) -> Scaled:
+    """Scale each row on its own.
+
+    "range" maps it onto [-1, 1], and a constant row to ones, as the paper does.
+    "first-differences" subtracts the central value and "second-differences" the central
+    cell's line; both then divide by the largest such difference. A row in which that is at
+    most `tol` times its range holds only rounding, and becomes zeros.
+    """
+    scaled = Scaled(np.empty_like(rows), np.empty(len(rows)), np.empty(len(rows)))
+    _scale(
+        len(rows), rows.T, float(tol), scaled.rows.T, scaled.offset, scaled.size,
+        width=rows.shape[1], degree=DEGREES[scaling],
+    )  # fmt: skip
+    return scaled

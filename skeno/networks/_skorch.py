@@ -1,0 +1,202 @@
+"""One training run with skorch. Importing this module imports torch.
+
+The objective is the paper's (doi:10.1007/s40324-022-00299-w, section "Training"): cross-entropy
+or mean squared error, plus alpha times the sum of squared weights, minimised by Adam.
+"""
+
+import contextlib
+import math
+import threading
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+import skorch
+import torch
+from skorch.callbacks import Callback
+
+from ..stencils._checks import Array
+from ._run import Job, Run
+
+_LEAK = 0.3  # slope of the ReLUs' negative side at the start, so that no neuron is born dead
+_LEAK_END = 0.3  # share of the run after which that slope is 0
+_WARM_UP = 0.05
+_FINAL_RATE = 1e-5  # relative to the peak
+
+
+class _Perceptron(torch.nn.Module):
+    """The layers as views of one vector, which makes an Adam step one operation.
+
+    A classifier also learns a gain that scales its logits. It is only another way to write
+    the same weights, and it lets the boundaries sharpen far faster than Adam's steps would.
+    """
+
+    def __init__(self, job: Job, rng: np.random.Generator, dtype: Any) -> None:
+        super().__init__()
+        depth = len(job.sizes) - 1
+        parts, powers, penalised = [], [], []
+        for layer, (inputs, outputs) in enumerate(zip(job.sizes, job.sizes[1:]), start=1):
+            weight = rng.normal(0, math.sqrt(1 / inputs), (outputs, inputs))
+            if layer < depth:  # opposite pairs see both signs of every feature
+                weight[1::2] = -weight[: outputs - 1 : 2]
+            parts += [weight, np.zeros(outputs if job.biases else 0)]
+            powers += [1 / depth, layer / depth]
+            penalised += [1.0, 0.0]
+        self.shapes = [part.shape for part in parts]
+        self.counts = [part.size for part in parts]
+        start = np.concatenate([*parts, [0.0]], axis=None)  # the last entry is the gain's log
+        self.vector = torch.nn.Parameter(torch.tensor(start, dtype=dtype))
+        for name, values in (("powers", powers), ("penalised", penalised)):
+            self.register_buffer(name, torch.tensor(np.repeat(values, self.counts), dtype=dtype))
+        self.sharpens, self.biases, self.leak = job.classify, job.biases, _LEAK
+
+    def effective(self) -> torch.Tensor:
+        """Return all weights and biases, with the gain multiplied in."""
+        values, gain = self.vector.split([len(self.vector) - 1, 1])
+        return values * torch.exp(gain * self.powers) if self.sharpens else values
+
+    def forward(self, X: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
+        """Return the outputs, one column for each row of X, and the sum of squared weights."""
+        values = self.effective()
+        parts = values.split(self.counts)
+        X = X.T
+        for k in range(0, len(parts), 2):
+            if k:
+                X = torch.nn.functional.leaky_relu(X, self.leak) if self.leak else X.relu()
+            weight = parts[k].view(self.shapes[k])
+            X = torch.addmm(parts[k + 1][:, None], weight, X) if self.biases else weight @ X
+        return X, values.square() @ self.penalised
+
+    def arrays(self) -> tuple[list[Array], list[Array]]:
+        """Return the weights and the biases of each layer."""
+        parts = [p.double().numpy() for p in self.effective().detach().cpu().split(self.counts)]
+        weights = [part.reshape(shape) for part, shape in zip(parts[::2], self.shapes[::2])]
+        return weights, parts[1::2] if self.biases else [np.zeros(len(w)) for w in weights]
+
+
+class _Schedule(Callback):
+    """Sets the rate and the leak before every step, and ends a run that has diverged."""
+
+    def __init__(self, n_steps: int, on_epoch: Callable[[], Any]) -> None:
+        self.n_steps, self.on_epoch, self.step = n_steps, on_epoch, 0
+
+    def on_batch_begin(self, net: Any, training: bool = False, **_: Any) -> None:
+        if training:
+            self.step += 1
+            done = self.step / self.n_steps
+            # A cosine from the peak, and a geometric tail that settles the last digits.
+            rate = min(done / _WARM_UP, 1) * math.cos(0.5 * math.pi * min(done / 0.85, 1)) ** 2
+            tail = 1e-2 * (1e2 * _FINAL_RATE) ** max((done - 0.8) / 0.2, 0)
+            net.optimizer_.param_groups[0]["lr"] = net.lr * max(rate, tail)
+            net.module_.leak = _LEAK * max(1 - done / _LEAK_END, 0)
+
+    def on_epoch_end(self, net: Any, **_: Any) -> None:
+        self.on_epoch()
+        if not torch.isfinite(net.module_.effective()).all():
+            raise FloatingPointError
+
+
+class _Rows(torch.utils.data.Dataset):
+    """Features and targets as two whole tensors."""
+
+    def __init__(self, X: torch.Tensor, y: torch.Tensor) -> None:
+        self.X, self.y = X, y
+
+    def __len__(self) -> int:
+        return len(self.X)
+
+
+class _Net(skorch.NeuralNet):
+    """A skorch net that slices its batches from tensors, where a DataLoader collates rows."""
+
+    def __init__(self, *args: Any, job: Job, rng: np.random.Generator, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.job, self.rng = job, rng
+
+    def get_default_callbacks(self) -> list[Any]:
+        return []
+
+    def get_iterator(self, dataset: _Rows, training: bool = False) -> list[Any]:
+        X, y, size = dataset.X, dataset.y, 16 * 1024
+        if training:
+            order = torch.from_numpy(self.rng.permutation(len(X))).to(X.device)
+            X, y, size = X.index_select(0, order), y.index_select(0, order), self.batch_size
+        return list(zip(X.split(size), y.split(size)))
+
+    def get_loss(self, y_pred: Any, y_true: Any, X: Any = None, training: bool = False) -> Any:
+        outputs, squares = y_pred
+        if self.job.classify:
+            loss = self.criterion_(outputs[None], y_true[None])
+        else:
+            loss = self.criterion_(outputs[0], y_true)
+        return loss.add(squares, alpha=self.job.alpha) if training else loss
+
+    def curve(self, part: str) -> list[float]:
+        """Return the mean "train" or "valid" loss of each epoch."""
+        keys = (f"{part}_loss", f"{part}_batch_size")
+        epochs = [np.array(batches) for batches in self.history[:, "batches", :, keys]]
+        return [float(np.average(epoch[:, 0], weights=epoch[:, 1])) for epoch in epochs]
+
+
+_lock = threading.Lock()
+_outer_counts: list[int] = []
+
+
+@contextlib.contextmanager
+def _one_thread() -> Iterator[None]:
+    """Run torch on one thread, so that sums do not depend on the machine or on `n_jobs`."""
+    with _lock:
+        # While another run is under way, torch may report that run's 1 in place of the user's.
+        current = torch.get_num_threads()
+        _outer_counts.append(_outer_counts[0] if _outer_counts else current)
+        torch.set_num_threads(1)
+    try:
+        yield
+    finally:
+        with _lock:
+            torch.set_num_threads(_outer_counts.pop())
+
+
+def check_device(device: Any) -> None:
+    """Refuse a device that torch cannot compute on here."""
+    try:
+        torch.zeros(1, device=torch.device(device)).cpu()
+    except (RuntimeError, AssertionError, TypeError, ImportError) as error:
+        raise ValueError(f"device={device!r} cannot be used: {error}") from error
+
+
+def train_once(job: Job, seed: int, on_epoch: Callable[[], Any] = bool) -> Run | None:
+    """Train from the random start that `seed` gives; return None if the run diverges."""
+    rng = np.random.default_rng(seed)
+    dtype = torch.float32 if torch.device(job.device).type == "mps" else torch.float64
+    target_type = torch.int64 if job.classify else dtype
+    with _one_thread(), torch.inference_mode(False), torch.enable_grad():
+        training, validation = (
+            _Rows(
+                torch.tensor(X, dtype=dtype, device=job.device),
+                torch.tensor(y, dtype=target_type, device=job.device),
+            )
+            for X, y in (job.training, job.validation)
+        )
+        n_steps = job.n_epochs * math.ceil(len(training) / job.batch_size)
+        net = _Net(
+            _Perceptron(job, rng, dtype),
+            criterion=torch.nn.CrossEntropyLoss if job.classify else torch.nn.MSELoss,
+            optimizer=torch.optim.Adam,
+            optimizer__fused=True,
+            optimizer__eps=1e-12,
+            optimizer__betas=(0.9, 0.99),
+            lr=job.learning_rate,
+            max_epochs=job.n_epochs,
+            batch_size=job.batch_size,
+            train_split=lambda dataset, **_: (dataset, validation),
+            callbacks=[_Schedule(n_steps, on_epoch)],
+            device=job.device,
+            job=job,
+            rng=rng,
+        )
+        try:
+            net.initialize().fit_loop(training)  # fit() would swallow Ctrl-C
+        except FloatingPointError:
+            return None
+        return Run(*net.module_.arrays(), net.curve("train"), net.curve("valid"))

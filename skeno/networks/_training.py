@@ -1,0 +1,153 @@
+"""Training with restarts: split the data, run skorch several times, keep the best network."""
+
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from joblib import Parallel, delayed, effective_n_jobs
+from sklearn.exceptions import ConvergenceWarning
+from tqdm.auto import tqdm
+
+from ..stencils._checks import Array
+from ._features import Design, Features
+from ._forward import forward
+from ._network import ReLUNetwork
+from ._run import Job, Run
+
+_STEPS = 10_000  # what the default number of epochs aims at
+_LARGEST = 1e100  # weights beyond this have diverged, though they are still finite
+
+
+class Settings(NamedTuple):
+    """The checked training keywords of an estimator."""
+
+    alpha: float
+    learning_rate: float
+    batch_size: int | None
+    max_epochs: int | None
+    n_init: int
+    validation_fraction: float
+    device: Any
+    rng: np.random.Generator
+    n_jobs: int | None
+    verbose: bool
+
+
+class Trained(NamedTuple):
+    """A trained network. `error` is its validation error rate, or 1 − R²."""
+
+    network: ReLUNetwork
+    design: Design
+    run: Run
+    error: float
+    learned: bool
+
+
+class _Trainer:
+    """Runs restarts of one design on a fixed split."""
+
+    def __init__(
+        self, rows: Array, y: Array, n_classes: int, design: Design, split: list[Array],
+        settings: Settings,
+    ) -> None:  # fmt: skip
+        self.design, self.settings = design, settings
+        self.features = features = Features(rows, y, design, n_classes > 0)
+        useful = split[0][features.informative[split[0]]]
+        train, self.valid = useful if len(useful) else split[0], split[1]
+        self.y_spread = float(np.ptp(y)) or 1.0
+        self.y_variance = float(np.var(y / self.y_spread)) or 1.0
+        batch_size = settings.batch_size or min(max(len(train) // 16, 128), 1024)
+        batches = math.ceil(len(train) / batch_size)
+        self.job = Job(
+            (features.X[train], features.y[train]),
+            (features.X[self.valid], features.y[self.valid]),
+            n_classes > 0,
+            (features.X.shape[1], *design.hidden, max(n_classes, 1)),
+            design.biases,
+            settings.alpha,
+            settings.learning_rate,
+            batch_size,
+            settings.max_epochs or min(math.ceil(_STEPS / batches), 150),
+            settings.device,
+        )
+
+    def restarts(self, seeds: Sequence[int]) -> Iterator[Trained | None]:
+        """Yield the result of each seed in order, or None for one that diverged."""
+        from ._skorch import check_device, train_once
+
+        job, settings = self.job, self.settings
+        check_device(job.device)
+        total = len(seeds) * job.n_epochs
+        with tqdm(total=total, desc="training", unit="epoch", disable=not settings.verbose) as bar:
+            if len(seeds) == 1 or effective_n_jobs(settings.n_jobs) == 1:
+                for seed in seeds:
+                    result = self._judge(train_once(job, seed, bar.update))
+                    yield result
+                    if result is not None and result.error == 0:  # no later restart could win
+                        return
+            else:
+                parallel = Parallel(n_jobs=settings.n_jobs)
+                for run in parallel(delayed(train_once)(job, seed) for seed in seeds):
+                    bar.update(job.n_epochs)
+                    yield self._judge(run)
+
+    def _judge(self, run: Run | None) -> Trained | None:
+        if run is None or max(np.abs(a).max() for a in [*run.weights, *run.biases]) > _LARGEST:
+            return None
+        (X, y), targets = self.job.validation, self.job.training[1]
+        outputs = forward(np.ascontiguousarray(X), run.weights, run.biases)
+        if self.job.classify:
+            error = np.mean(outputs.argmax(axis=1) != y)
+            shares = np.unique(targets, return_counts=True)[1] / len(targets)
+            trivial = -np.sum(shares * np.log(shares))
+        else:
+            misses = (outputs[:, 0] - y) * (self.features.unit[self.valid] / self.y_spread)
+            with np.errstate(over="ignore"):
+                error = np.mean(misses**2) / self.y_variance
+            trivial = np.var(targets)
+        if not math.isfinite(error):
+            return None
+        learned = trivial == 0 or run.loss_curve[-1] < trivial * (1 - 1e-3)
+        return Trained(self.features.network(run), self.design, run, float(error), bool(learned))
+
+
+def train(
+    rows: Array, y: Array, n_classes: int, designs: Sequence[Design], settings: Settings
+) -> Trained:
+    """Return the first best of `n_init` restarts. `n_classes` is 0 for regression.
+
+    Several designs get one run each, and the best of them gets the other restarts.
+    """
+    order = settings.rng.permutation(len(rows))
+    n_valid = int(settings.validation_fraction * len(rows))
+    split = [order[n_valid:], order[:n_valid] if n_valid else order]
+    seeds = settings.rng.integers(2**63, size=settings.n_init).tolist()
+    trainers = [_Trainer(rows, y, n_classes, design, split, settings) for design in designs]
+
+    def error(result: Trained | None) -> float:
+        return math.inf if result is None else result.error
+
+    results, best = [], 0
+    if len(trainers) > 1:
+        trials = [result for trainer in trainers for result in trainer.restarts(seeds[:1])]
+        best = int(np.argmin([error(result) for result in trials]))
+        results, seeds = [trials[best]], seeds[1:] if error(trials[best]) else []
+    if seeds:
+        results += trainers[best].restarts(seeds)
+
+    winner = min(results, key=error)
+    advice = f"lower learning_rate ({settings.learning_rate:g}) or alpha ({settings.alpha:g})"
+    if winner is None:
+        raise ValueError(f"training diverged in every restart; {advice}")
+    if None in results:
+        message = f"training diverged in {results.count(None)} of {len(results)} restarts; {advice}"
+        warnings.warn(message, ConvergenceWarning, stacklevel=4)
+    if not winner.learned:
+        message = (
+            "training diverged or stalled: the best network fits no better than a constant; "
+            f"raise max_epochs, or {advice}"
+        )
+        warnings.warn(message, ConvergenceWarning, stacklevel=4)
+    return winner

@@ -1,0 +1,35 @@
+"""The paper's second-order ENO-SR rule, as lanewise formulas on windows of ten values.
+
+De Ryck, Mishra and Ray (doi:10.1007/s40324-022-00299-w), section "An adapted second-order
+ENO-SR algorithm". The cell lies between columns 4 and 5.
+"""
+
+from ._eno import Window, differences
+from ._lanes import Lanes, Operand, maximum, minimum, where
+
+
+def select(window: Window, tol: Operand) -> Lanes:
+    """Return -2 or 2 for the line of the cell that far to the left or right, else 0."""
+    margin = tol * (maximum(*window) - minimum(*window))
+    slopes = differences(window)
+    bend = dict(enumerate(map(abs, differences(slopes)), start=1))
+
+    def exceeds(node: int, *others: int) -> Lanes:
+        return bend[node] - maximum(*(bend[other] for other in others)) > margin
+
+    suspect = (
+        exceeds(4, 1, 2, 3, 5, 6, 7)
+        | exceeds(5, 2, 3, 4, 6, 7, 8)
+        | (exceeds(4, 2, 3) & exceeds(5, 6, 7))
+    )
+    turn = slopes[2] - slopes[6]
+    gap = 1.5 * slopes[2] + 1.5 * slopes[6] - (window[6] - window[3])  # left line - right line
+    crosses_later = where(turn > 0, -gap, gap) > 0
+    return where(suspect & (abs(turn) > margin), where(crosses_later, -2, 2), 0)
+
+
+def midpoint(window: Window, shift: Lanes) -> Lanes:
+    """Value in the middle of the cell, on the line that `shift` names."""
+    left = window[3] + 1.5 * (window[3] - window[2])
+    right = window[6] - 1.5 * (window[7] - window[6])
+    return where(shift < 0, left, where(shift > 0, right, 0.5 * (window[4] + window[5])))

@@ -1,0 +1,120 @@
+"""The values that lanewise formulas compute with: a few float64 numbers at a time.
+
+Each operation appends one IEEE instruction to the kernel being compiled, with no fast-math
+flag, so a formula gives the same bits in every lane, at every width and on every CPU.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils
+
+DOUBLE = ir.DoubleType()
+INT32 = ir.IntType(32)
+
+
+def _arithmetic(name: str, *, swap: bool = False) -> Callable[[Lanes, Operand], Lanes]:
+    def method(self: Lanes, other: Operand) -> Lanes:
+        a, b = self.value, self.like(other).value
+        return Lanes(self.builder, getattr(self.builder, name)(*((b, a) if swap else (a, b))))
+
+    return method
+
+
+def _comparison(symbol: str) -> Callable[[Lanes, Operand], Lanes]:
+    def method(self: Lanes, other: Operand) -> Lanes:
+        value = self.builder.fcmp_ordered(symbol, self.value, self.like(other).value)
+        return Lanes(self.builder, value)
+
+    return method
+
+
+class Lanes:
+    """A vector of numbers, or of truth values after a comparison (false beside a NaN)."""
+
+    def __init__(self, builder: Any, value: Any) -> None:
+        self.builder = builder
+        self.value = value
+
+    __add__ = _arithmetic("fadd")
+    __radd__ = _arithmetic("fadd", swap=True)
+    __sub__ = _arithmetic("fsub")
+    __rsub__ = _arithmetic("fsub", swap=True)
+    __mul__ = _arithmetic("fmul")
+    __rmul__ = _arithmetic("fmul", swap=True)
+    __truediv__ = _arithmetic("fdiv")
+    __rtruediv__ = _arithmetic("fdiv", swap=True)
+    __and__ = _arithmetic("and_")
+    __or__ = _arithmetic("or_")
+    __lt__ = _comparison("<")
+    __le__ = _comparison("<=")
+    __gt__ = _comparison(">")
+    __ge__ = _comparison(">=")
+
+    def __neg__(self) -> Lanes:
+        return Lanes(self.builder, self.builder.fneg(self.value))
+
+    def __abs__(self) -> Lanes:
+        return self.call("fabs")
+
+    def __bool__(self) -> bool:
+        raise TypeError("lanes cannot steer an `if`; use where()")
+
+    def call(self, name: str) -> Lanes:
+        """Apply one of LLVM's exactly rounded functions, such as "sqrt" or "floor"."""
+        kind = self.value.type
+        function = cgutils.get_or_insert_function(
+            self.builder.module, ir.FunctionType(kind, [kind]), f"llvm.{name}.v{kind.count}f64"
+        )
+        return Lanes(self.builder, self.builder.call(function, [self.value]))
+
+    def like(self, other: Operand) -> Lanes:
+        """Return `other` as lanes of this width."""
+        if isinstance(other, Lanes):
+            return other
+        width = self.value.type.count
+        return Lanes(
+            self.builder, ir.Constant(ir.VectorType(DOUBLE, width), [float(other)] * width)
+        )
+
+
+Operand = Lanes | float
+
+
+def shuffle(builder: Any, a: Any, b: Any, picks: list[int]) -> Any:
+    """Build a vector from the lanes of `a` and `b`, numbered through both."""
+    return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(INT32, len(picks)), picks))
+
+
+def broadcast(builder: Any, scalar: Any, width: int) -> Any:
+    """Repeat an LLVM scalar in every lane."""
+    one = builder.insert_element(ir.VectorType(scalar.type, 1)(ir.Undefined), scalar, INT32(0))
+    return shuffle(builder, one, one, [0] * width)
+
+
+def where(mask: Lanes, a: Operand, b: Operand) -> Lanes:
+    """Take `a` in the lanes where `mask` holds and `b` elsewhere."""
+    value = mask.builder.select(mask.value, mask.like(a).value, mask.like(b).value)
+    return Lanes(mask.builder, value)
+
+
+def maximum(first: Lanes, *others: Operand) -> Lanes:
+    """Take the largest argument in each lane."""
+    for other in others:
+        first = where(first < other, other, first)
+    return first
+
+
+def minimum(first: Lanes, *others: Operand) -> Lanes:
+    """Take the smallest argument in each lane."""
+    for other in others:
+        first = where(first > other, other, first)
+    return first
+
+
+def total(terms: list[Lanes]) -> Lanes:
+    """Add the terms from first to last."""
+    return sum(terms[1:], terms[0])
