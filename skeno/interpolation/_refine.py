@@ -155,7 +155,7 @@ def _sweep(known: Array, fine: Array, axis: int, rule: Rule, copy: bool, n_threa
         store(tile.part(odd), tile.cells(rule.midpoints(tile)), rule, "values")
 
     if copy:
-        even[(*front, -1)] = known[(*front, -1)]
+        np.moveaxis(even, axis, 0)[-1] = np.moveaxis(known, axis, 0)[-1]
     thread_map(work, tile_indices(odd.shape, axis), n_threads if odd.size > 32 * TILE_SIZE else 1)
 
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..stencils import _eno, _enosr
+from ..stencils import _eno, _enosr, _kinks
 from ..stencils._checks import Array, check_choice
 from ..stencils._ghosts import BOUNDARIES, Ghosts
 from ..stencils._lanes import Lanes
@@ -104,7 +104,9 @@ class Rule(NamedTuple):
     @property
     def width(self) -> int:
         """The number of samples that one cell reads."""
-        return ENOSR_WIDTH if self.paper_sr else self.layout.width
+        if self.method == "eno":
+            return self.layout.width
+        return ENOSR_WIDTH if self.paper_sr else 2 * _kinks.reach(self.layout.order)
 
     @property
     def ghosts(self) -> Ghosts:
@@ -120,11 +122,24 @@ class Rule(NamedTuple):
             return tile.spread(predict_values(self.predictor, tile.windows()))
         out = np.empty_like(tile.flat)
         shifts = self._shifts(tile) if given else tile.flat
+        width = ENOSR_WIDTH if self.paper_sr else self.layout.width
+        unused = (self.width - width) // 2  # of the padding, which the search for kinks needs
         _midpoints(
-            tile.count, tile.flat, tile.step, shifts, out,
-            width=self.width, sr=self.paper_sr, given=given,
+            tile.count, tile.flat[unused * tile.step :], tile.step, shifts, out,
+            width=width, sr=self.paper_sr, given=given,
         )  # fmt: skip
+        if unused:
+            self._resolve_kinks(tile, tile.cells(out))
         return out
+
+    def _resolve_kinks(self, tile: Tile, midpoints: Array) -> None:
+        lines = np.ascontiguousarray(tile.padded(tile.flat).T)
+        mended = np.empty_like(lines)
+        cells = mended.T[self.ghosts.before :][: tile.n_cells]
+        cells[...] = midpoints
+        rows = (-1, lines.shape[-1])
+        _kinks.resolve_midpoints(lines.reshape(rows), self.layout.order, mended.reshape(rows))
+        midpoints[...] = cells
 
     def faces(self, tile: Tile) -> Array:
         """Return the left and right face values of a tile, in two buffers like ``tile.flat``."""

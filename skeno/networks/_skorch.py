@@ -18,8 +18,6 @@ from skorch.callbacks import Callback
 from ..stencils._checks import Array
 from ._run import Job, Run
 
-_LEAK = 0.3  # slope of the ReLUs' negative side at the start, so that no neuron is born dead
-_LEAK_END = 0.3  # share of the run after which that slope is 0
 _WARM_UP = 0.05
 _FINAL_RATE = 1e-5  # relative to the peak
 
@@ -48,7 +46,7 @@ class _Perceptron(torch.nn.Module):
         self.vector = torch.nn.Parameter(torch.tensor(start, dtype=dtype))
         for name, values in (("powers", powers), ("penalised", penalised)):
             self.register_buffer(name, torch.tensor(np.repeat(values, self.counts), dtype=dtype))
-        self.sharpens, self.biases, self.leak = job.classify, job.biases, _LEAK
+        self.sharpens, self.biases = job.classify, job.biases
 
     def effective(self) -> torch.Tensor:
         """Return all weights and biases, with the gain multiplied in."""
@@ -62,7 +60,7 @@ class _Perceptron(torch.nn.Module):
         X = X.T
         for k in range(0, len(parts), 2):
             if k:
-                X = torch.nn.functional.leaky_relu(X, self.leak) if self.leak else X.relu()
+                X = X.relu()
             weight = parts[k].view(self.shapes[k])
             X = torch.addmm(parts[k + 1][:, None], weight, X) if self.biases else weight @ X
         return X, values.square() @ self.penalised
@@ -75,7 +73,7 @@ class _Perceptron(torch.nn.Module):
 
 
 class _Schedule(Callback):
-    """Sets the rate and the leak before every step, and ends a run that has diverged."""
+    """Sets the rate before every step, and ends a run that has diverged."""
 
     def __init__(self, n_steps: int, on_epoch: Callable[[], Any]) -> None:
         self.n_steps, self.on_epoch, self.step = n_steps, on_epoch, 0
@@ -88,7 +86,6 @@ class _Schedule(Callback):
             rate = min(done / _WARM_UP, 1) * math.cos(0.5 * math.pi * min(done / 0.85, 1)) ** 2
             tail = 1e-2 * (1e2 * _FINAL_RATE) ** max((done - 0.8) / 0.2, 0)
             net.optimizer_.param_groups[0]["lr"] = net.lr * max(rate, tail)
-            net.module_.leak = _LEAK * max(1 - done / _LEAK_END, 0)
 
     def on_epoch_end(self, net: Any, **_: Any) -> None:
         self.on_epoch()
@@ -199,4 +196,5 @@ def train_once(job: Job, seed: int, on_epoch: Callable[[], Any] = bool) -> Run |
             net.initialize().fit_loop(training)  # fit() would swallow Ctrl-C
         except FloatingPointError:
             return None
-        return Run(*net.module_.arrays(), net.curve("train"), net.curve("valid"))
+        weights, biases = net.module_.arrays()
+        return Run(weights, biases, net.curve("train"), net.curve("valid"))

@@ -99,18 +99,18 @@ class _Trainer:
         (X, y), targets = self.job.validation, self.job.training[1]
         outputs = forward(np.ascontiguousarray(X), run.weights, run.biases)
         if self.job.classify:
-            error = np.mean(outputs.argmax(axis=1) != y)
+            error = float(np.mean(outputs.argmax(axis=1) != y))
             shares = np.unique(targets, return_counts=True)[1] / len(targets)
-            trivial = -np.sum(shares * np.log(shares))
+            trivial = -float(np.sum(shares * np.log(shares)))
         else:
             misses = (outputs[:, 0] - y) * (self.features.unit[self.valid] / self.y_spread)
             with np.errstate(over="ignore"):
-                error = np.mean(misses**2) / self.y_variance
-            trivial = np.var(targets)
+                error = float(np.mean(misses**2)) / self.y_variance
+            trivial = float(np.var(targets))
         if not math.isfinite(error):
             return None
         learned = trivial == 0 or run.loss_curve[-1] < trivial * (1 - 1e-3)
-        return Trained(self.features.network(run), self.design, run, float(error), bool(learned))
+        return Trained(self.features.network(run), self.design, run, error, bool(learned))
 
 
 def train(

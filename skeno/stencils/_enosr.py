@@ -8,11 +8,13 @@ from ._eno import Window, differences
 from ._lanes import Lanes, Operand, maximum, minimum, where
 
 
-def select(window: Window, tol: Operand) -> Lanes:
-    """Return -2 or 2 for the line of the cell that far to the left or right, else 0."""
+def has_kink(window: Window, slopes: Window, bends: Window, tol: Operand) -> Lanes:
+    """Tell whether the cell is flagged and its two outer lines cross.
+
+    `slopes` and `bends` are the first and second differences, at the spacing of the cell.
+    """
     margin = tol * (maximum(*window) - minimum(*window))
-    slopes = differences(window)
-    bend = dict(enumerate(map(abs, differences(slopes)), start=1))
+    bend = dict(enumerate(map(abs, bends), start=1))
 
     def exceeds(node: int, *others: int) -> Lanes:
         return bend[node] - maximum(*(bend[other] for other in others)) > margin
@@ -22,10 +24,16 @@ def select(window: Window, tol: Operand) -> Lanes:
         | exceeds(5, 2, 3, 4, 6, 7, 8)
         | (exceeds(4, 2, 3) & exceeds(5, 6, 7))
     )
-    turn = slopes[2] - slopes[6]
+    return suspect & (abs(slopes[2] - slopes[6]) > margin)
+
+
+def select(window: Window, tol: Operand) -> Lanes:
+    """Return -2 or 2 for the line of the cell that far to the left or right, else 0."""
+    slopes = differences(window)
     gap = 1.5 * slopes[2] + 1.5 * slopes[6] - (window[6] - window[3])  # left line - right line
-    crosses_later = where(turn > 0, -gap, gap) > 0
-    return where(suspect & (abs(turn) > margin), where(crosses_later, -2, 2), 0)
+    crosses_later = where(slopes[2] > slopes[6], -gap, gap) > 0
+    kink = has_kink(window, slopes, differences(slopes), tol)
+    return where(kink, where(crosses_later, -2, 2), 0)
 
 
 def midpoint(window: Window, shift: Lanes) -> Lanes:

@@ -1,7 +1,8 @@
-"""The values that lanewise formulas compute with: a few float64 numbers at a time.
+"""The values that lanewise formulas compute with: a few numbers at a time.
 
 Each operation appends one IEEE instruction to the kernel being compiled, with no fast-math
 flag, so a formula gives the same bits in every lane, at every width and on every CPU.
+`builder.real` is the floating-point type of the loop being built.
 """
 
 from __future__ import annotations
@@ -13,7 +14,9 @@ from llvmlite import ir
 from numba.core import cgutils
 
 DOUBLE = ir.DoubleType()
+FLOAT = ir.FloatType()
 INT32 = ir.IntType(32)
+INT64 = ir.IntType(64)
 
 
 def _arithmetic(name: str, *, swap: bool = False) -> Callable[[Lanes, Operand], Lanes]:
@@ -67,9 +70,20 @@ class Lanes:
         """Apply one of LLVM's exactly rounded functions, such as "sqrt" or "floor"."""
         kind = self.value.type
         function = cgutils.get_or_insert_function(
-            self.builder.module, ir.FunctionType(kind, [kind]), f"llvm.{name}.v{kind.count}f64"
+            self.builder.module,
+            ir.FunctionType(kind, [kind]),
+            f"llvm.{name}.v{kind.count}{kind.element.intrinsic_name}",
         )
         return Lanes(self.builder, self.builder.call(function, [self.value]))
+
+    def half_octave(self) -> Lanes:
+        """Return ``2 e`` for 2ᵉ ≤ x < 1.5·2ᵉ and ``2 e + 1`` up to 2ᵉ⁺¹, exactly."""
+        builder, width = self.builder, self.value.type.count
+        integer, fraction, bias = (INT64, 52, 1023) if builder.real == DOUBLE else (INT32, 23, 127)
+        bits = ir.VectorType(integer, width)
+        top = builder.lshr(builder.bitcast(self.value, bits), bits([fraction - 1] * width))
+        number = builder.sitofp(builder.trunc(top, ir.VectorType(INT32, width)), self.value.type)
+        return Lanes(builder, number) - 2 * bias
 
     def like(self, other: Operand) -> Lanes:
         """Return `other` as lanes of this width."""
@@ -77,7 +91,8 @@ class Lanes:
             return other
         width = self.value.type.count
         return Lanes(
-            self.builder, ir.Constant(ir.VectorType(DOUBLE, width), [float(other)] * width)
+            self.builder,
+            ir.Constant(ir.VectorType(self.builder.real, width), [float(other)] * width),
         )
 
 
@@ -99,6 +114,28 @@ def where(mask: Lanes, a: Operand, b: Operand) -> Lanes:
     """Take `a` in the lanes where `mask` holds and `b` elsewhere."""
     value = mask.builder.select(mask.value, mask.like(a).value, mask.like(b).value)
     return Lanes(mask.builder, value)
+
+
+def shortcut(
+    mask: Lanes, quick: Callable[[], list[Lanes]], general: Callable[[], list[Lanes]]
+) -> list[Lanes]:
+    """Run `quick` if `mask` holds in every lane, and `general` otherwise.
+
+    Where `mask` holds they must give the same values, or lanes would depend on each other.
+    """
+    builder = mask.builder
+    bits = ir.IntType(mask.value.type.count)
+    everywhere = builder.icmp_unsigned("==", builder.bitcast(mask.value, bits), bits(-1))
+    outcomes = []
+    with builder.if_else(everywhere) as branches:
+        for branch, formula in zip(branches, (quick, general)):
+            with branch:
+                outcomes.append((formula(), builder.block))
+    results = [Lanes(builder, builder.phi(lanes.value.type)) for lanes in outcomes[0][0]]
+    for values, block in outcomes:
+        for result, lanes in zip(results, values):
+            result.value.add_incoming(lanes.value, block)
+    return results
 
 
 def maximum(first: Lanes, *others: Operand) -> Lanes:

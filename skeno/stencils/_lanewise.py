@@ -9,14 +9,12 @@ and stencils unroll, and one general rule gives branch-free vector code at every
 
     difference(len(out), values, out, lag=2)
 
-Array arguments arrive as `Stream`, floats as `Lanes` and integers as `Offset`. Keyword
-arguments are compile-time constants. If the formula returns a value, the call returns its
+Array arguments arrive as `Stream`, floats as `Lanes`, integers as `Offset` and tuples as lists.
+Keyword arguments are compile-time constants. If the formula returns a value, the call returns its
 largest magnitude over the loop, or NaN if there was one.
 """
 
-import re
 from collections.abc import Callable
-from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -25,9 +23,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from ._jit import kernel
-from ._lanes import DOUBLE, INT32, Lanes, broadcast
-from ._streams import INT64, Offset, Stream
+from ._jit import variant
+from ._lanes import DOUBLE, FLOAT, INT32, INT64, Lanes, broadcast
+from ._streams import Offset, Stream
 
 _loop: Any = None  # each copy of _entry gets its own
 
@@ -39,8 +37,12 @@ def _entry(count: int, *arguments: Any) -> float:
 def _argument(context: Any, builder: Any, kind: Any, value: Any, position: Any, width: int) -> Any:
     if isinstance(kind, types.Array):
         return Stream(context, builder, kind, value, position, width)
+    if isinstance(kind, types.BaseTuple):
+        items = zip(kind, cgutils.unpack_tuple(builder, value))
+        return [_argument(context, builder, k, item, position, width) for k, item in items]
     if isinstance(kind, types.Float):
-        return Lanes(builder, broadcast(builder, value, width))
+        real = types.float64 if builder.real == DOUBLE else types.float32
+        return Lanes(builder, broadcast(builder, context.cast(builder, value, kind, real), width))
     return Offset(builder, context.cast(builder, value, kind, types.int64))
 
 
@@ -71,33 +73,39 @@ class lanewise:
         """Return the kernel ``f(count, *arguments)`` for arguments like these."""
         key = (*constants.items(), *map(_kind, arguments))
         if key not in self._kernels:
-            scope = {**globals(), "_loop": self.inline(**constants)}
-            entry = FunctionType(_entry.__code__, scope)
-            label = "".join(re.findall(r"\w+", repr(key))).replace("True", "1")
-            entry.__qualname__ = f"{self._formula.__name__}_{label.replace('False', '0')}"
-            self._kernels[key] = kernel(entry, owner=self._formula.__module__)
+            owner = self._formula.__module__
+            name = (owner, self._formula.__name__, key)
+            self._kernels[key] = variant(_entry, name, owner=owner, _loop=self.inline(**constants))
         return self._kernels[key]
 
-    def inline(self, **constants: Any) -> Any:
-        """Return the loop as ``f(count, (arguments, ...))``, to call from other kernels."""
+    def inline(self, *, padded: bool = False, **constants: Any) -> Any:
+        """Return the loop as ``f(count, (arguments, ...))``, to call from other kernels.
+
+        A `padded` loop has no scalar tail, and runs on to the end of its last vector. It
+        computes in the precision of its first array, and returns nothing useful.
+        """
 
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             count, items = values[0], cgutils.unpack_tuple(builder, values[1])
-            whole = builder.and_(count, INT64(-self._lanes))
+            kinds = signature.args[1]
+            single = padded and kinds[0].dtype == types.float32
+            builder.real = FLOAT if single else DOUBLE
+            whole = count if padded else builder.and_(count, INT64(-self._lanes))
+            loops = [(INT64(0), whole, self._lanes * (1 + single)), (whole, count, 1)]
             peak = INT64(0)
-            for start, stop, width in ((INT64(0), whole, self._lanes), (whole, count, 1)):
+            for start, stop, width in loops[:1] if padded else loops:
                 bits = ir.VectorType(INT64, width)
                 peaks = cgutils.alloca_once_value(builder, bits(None))
                 with cgutils.for_range_slice(builder, start, stop, INT64(width)) as (position, _):
                     arguments = [
                         _argument(context, builder, kind, item, position, width)
-                        for kind, item in zip(signature.args[1], items)
+                        for kind, item in zip(kinds, items)
                     ]
                     result = self._formula(*arguments, **constants)
                     if result is not None:
                         size = builder.bitcast(abs(result).value, bits)
                         builder.store(_larger(builder, size, builder.load(peaks)), peaks)
-                for lane in range(width):
+                for lane in range(0 if result is None else width):
                     size = builder.extract_element(builder.load(peaks), INT32(lane))
                     peak = _larger(builder, size, peak)
             return builder.bitcast(peak, DOUBLE)

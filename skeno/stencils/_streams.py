@@ -8,9 +8,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from ._lanes import DOUBLE, INT32, Lanes, shuffle
-
-INT64 = ir.IntType(64)
+from ._lanes import DOUBLE, INT32, INT64, Lanes, shuffle
 
 
 class Offset:
@@ -34,6 +32,11 @@ def _integer(index: Offset | int) -> Any:
     return index.value if isinstance(index, Offset) else INT64(index)
 
 
+def _resized(builder: Any, value: Any, vector: Any) -> Any:
+    """Convert between float32 and float64, if the types differ."""
+    return (builder.fpext if vector.element == DOUBLE else builder.fptrunc)(value, vector)
+
+
 Key = Offset | int | tuple[Offset | int, Offset | int]
 
 
@@ -41,7 +44,7 @@ class Stream:
     """An array argument of a formula, seen from position ``i`` of the loop.
 
     ``a[k]`` stands for ``a[i + k]`` and ``a[row, k]`` for ``a[row, i + k]``. Values are read
-    as float64, whatever the array's type, and converted back when they are written.
+    in the loop's precision, whatever the array's type, and converted back when they are written.
     """
 
     def __init__(
@@ -62,30 +65,30 @@ class Stream:
             for lane in range(self.width):
                 item = builder.load(self._lane(key, self.position, lane), align=1)
                 value = builder.insert_element(value, item, INT32(lane))
-        doubles = ir.VectorType(DOUBLE, self.width)
+        reals = ir.VectorType(builder.real, self.width)
         if isinstance(self.kind.dtype, types.Integer):
-            value = (builder.sitofp if self.kind.dtype.signed else builder.uitofp)(value, doubles)
-        elif self.element != DOUBLE:
-            value = builder.fpext(value, doubles)
+            value = (builder.sitofp if self.kind.dtype.signed else builder.uitofp)(value, reals)
+        else:
+            value = _resized(builder, value, reals)
         return Lanes(builder, value)
 
     def __setitem__(self, key: Key, lanes: Lanes) -> None:
         self._store(key, self.position, lanes.value)
 
-    def interleave(self, even: Lanes, odd: Lanes) -> None:
-        """Write ``a[2 * i]`` and ``a[2 * i + 1]``."""
+    def interleave(self, even: Lanes, odd: Lanes, start: Offset | int = 0) -> None:
+        """Write ``a[start + 2 * i]`` and the entry after it."""
         picks = [lane + half for lane in range(self.width) for half in (0, self.width)]
         both = shuffle(self.builder, even.value, odd.value, picks)
-        self._store(0, self.builder.add(self.position, self.position), both)
+        self._store(start, self.builder.add(self.position, self.position), both)
 
     def _store(self, key: Key, position: Any, value: Any) -> None:
         builder = self.builder
         vector = ir.VectorType(self.element, value.type.count)
         if isinstance(self.kind.dtype, types.Integer):
-            value = builder.fptosi(value, ir.VectorType(INT32, vector.count))
-            value = (builder.sext if self.element.width > 32 else builder.trunc)(value, vector)
-        elif self.element != DOUBLE:
-            value = builder.fptrunc(value, vector)
+            wide = vector if self.element.width > 32 else ir.VectorType(INT32, vector.count)
+            value = builder.trunc(builder.fptosi(value, wide), vector)
+        else:
+            value = _resized(builder, value, vector)
         if self.kind.layout == "C":
             builder.store(value, self._span(key, position, vector), align=1)
         else:
