@@ -1,0 +1,272 @@
+"""Harten's multiresolution transform as a scikit-learn transformer."""
+
+import copy
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+from sklearn import get_config
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin, clone
+from sklearn.utils.validation import check_array, check_is_fitted
+
+from ..multiresolution._predictor_fit import is_fitted, ready_predictor
+from ..multiresolution._stages import full_depth
+from ..multiresolution._transform import Transform, resolve_rule
+from ..stencils._checks import (
+    Array,
+    check_finite,
+    check_fits_memory,
+    check_flag,
+    check_integer,
+    check_real,
+)
+from ._validation import fitting, validate_rows
+
+
+class MultiresolutionCompressor(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+    """Make signals, images and volumes sparse within a maximum error, in linear time.
+
+    Each row of X is one signal. Its samples are predicted by ENO from coarser and coarser
+    grids, and only the prediction errors (details) above a threshold are kept.
+
+    Parameters
+    ----------
+    tolerance : float, default=1e-3
+        No decoded sample is further than this from the original.
+    order : int, optional
+        Order of the prediction. By default the predictor's own, else 4 (2 for "eno-sr").
+    method : {"eno", "eno-sr"}, optional
+        By default the predictor's own, else "eno".
+    n_levels : int, optional
+        Number of levels. By default, and at most, as many as leave two coarse samples on the
+        longest axis.
+    decay : float, default=1.0
+        In (0, 1]. Level `k` of `K` has the threshold ``tolerance * decay**(K - k)``. Below 1 it
+        lowers the mean error, and usually keeps more details.
+    shape : sequence of int, optional
+        Each row is an array of this shape, flattened in C order.
+    predictor : estimator, optional
+        Replaces the compiled rule. A fitted one is used as it is, and stays fitted through
+        `clone`. An unfitted one is cloned, and learns the compiled rule on stencils of X. So
+        does one whose parameters are changed through this estimator's `set_params`.
+    boundary : {"extrapolate", "edge", "reflect", "periodic"}, default="extrapolate"
+        Ghost values. "periodic" applies to the levels whose grid ends on the last sample.
+    sparse_output : bool, default=False
+        Make `transform` return CSR.
+
+    Attributes
+    ----------
+    shape_ : tuple of int
+        The shape of one signal.
+    n_levels_ : int
+        The number of levels.
+    thresholds_ : ndarray of shape (n_levels_,)
+        The threshold of each level, from coarse to fine.
+    order_, method_, boundary_, predictor_
+        The prediction in use.
+    n_features_in_ : int
+        The width seen in `fit`.
+    feature_names_in_ : ndarray of str
+        The column names seen in `fit`, if X had any.
+
+    See Also
+    --------
+    compress : Bytes in place of coefficients, with a bound that is strict at any tolerance.
+
+    Notes
+    -----
+    The bound holds with any predictor, provided that the decoder gets the coefficients bit for
+    bit. They are float64 for every input: do not round or edit them.
+
+    A kept detail restores its sample to within the rounding of one subtraction, about 1e-16
+    of the largest value nearby. A tolerance below that, 0 included, gives that error.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skeno import MultiresolutionCompressor
+    >>> X = np.where(np.arange(1025) < 400, 0.0, 1.0)[None]
+    >>> compressor = MultiresolutionCompressor(1e-6).fit(X)
+    >>> coefficients = compressor.transform(X)
+    >>> int(np.count_nonzero(coefficients))
+    12
+    >>> bool(abs(compressor.inverse_transform(coefficients) - X).max() <= 1e-6)
+    True
+    """
+
+    def __init__(
+        self,
+        tolerance: float = 1e-3,
+        *,
+        order: int | None = None,
+        method: str | None = None,
+        n_levels: int | None = None,
+        decay: float = 1.0,
+        shape: Sequence[int] | None = None,
+        predictor: Any = None,
+        boundary: str = "extrapolate",
+        sparse_output: bool = False,
+    ) -> None:
+        self.tolerance = tolerance
+        self.order = order
+        self.method = method
+        self.n_levels = n_levels
+        self.decay = decay
+        self.shape = shape
+        self.predictor = predictor
+        self.boundary = boundary
+        self.sparse_output = sparse_output
+
+    def fit(self, X: ArrayLike, y: Any = None) -> Self:
+        """Check the parameters against X, and settle the levels and the predictor.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_signals, n_samples)
+            Finite signals.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        self
+        """
+        with fitting(self):
+            tolerance = check_real(self.tolerance, "tolerance", 0)
+            decay = check_real(self.decay, "decay", 0, 1, strict=True)
+            check_flag(self.sparse_output, "sparse_output")
+            rule = resolve_rule(self.order, self.method, self.boundary, self.predictor)
+            rows = validate_rows(self, X, reset=True, convert=False)
+            self.shape_ = self._checked_shape(rows.shape[1])
+            self.n_levels_ = full_depth(self.shape_)
+            if self.n_levels is not None:
+                self.n_levels_ = min(check_integer(self.n_levels, "n_levels", 0), self.n_levels_)
+            self.thresholds_ = tolerance * decay ** np.arange(self.n_levels_)[::-1]
+            self.order_, self.method_ = rule.layout.order, rule.method
+            self.boundary_, self.predictor_ = rule.boundary, None
+            if self.predictor is not None:
+                self.predictor_ = ready_predictor(rule, rows.reshape(-1, *self.shape_))
+        return self
+
+    def transform(self, X: ArrayLike) -> Any:
+        """Return the coarse values and thresholded details, each in its own sample's column.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_signals, n_samples)
+            Finite signals.
+
+        Returns
+        -------
+        ndarray or CSR matrix of float64, shape (n_signals, n_samples)
+            The coefficients.
+        """
+        transform = self._transform()
+        rows = validate_rows(self, X, reset=False, convert=False)
+        if self.sparse_output:
+            wants_array = get_config().get("sparse_interface") == "sparray"
+            kind = sparse.csr_array if wants_array else sparse.csr_matrix
+            return sparse.vstack([_csr(b, kind) for b in _encoded(transform, rows)], format="csr")
+        out = np.empty(rows.shape)
+        for block in transform.blocks(len(rows)):
+            transform.encode(rows[block], out[block])
+        return out
+
+    def inverse_transform(self, X: Any) -> Array:
+        """Decode coefficients.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_signals, n_samples)
+            What `transform` returned.
+
+        Returns
+        -------
+        ndarray of float64, shape (n_signals, n_samples)
+            The signals, each sample within `tolerance` of the original.
+        """
+        transform = self._transform()
+        X = check_array(X, accept_sparse=True, ensure_all_finite=False, input_name="X")
+        if X.shape[1] != self.n_features_in_:
+            raise ValueError(
+                f"X has {X.shape[1]} columns, but the compressor was fitted on "
+                f"{self.n_features_in_}"
+            )
+        check_fits_memory(8 * math.prod(X.shape), "X")
+        if sparse.issparse(X):
+            out = X.astype(np.float64, copy=False).toarray(order="C")
+        else:
+            out = np.array(X, dtype=np.float64, order="C")
+        check_finite(out, "X")
+        for block in transform.blocks(len(out)):
+            transform.decode(out[block])
+        return out
+
+    def score(self, X: ArrayLike, y: Any = None) -> float:
+        """Return the paper's compression rate: the share of details that are set to zero.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_signals, n_samples)
+            Finite signals.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        float
+            Between 0 and 1, and 0 if there are no levels.
+        """
+        transform = self._transform()
+        blocks = _encoded(transform, validate_rows(self, X, reset=False, convert=False))
+        kept, total = np.sum([transform.count_details(block) for block in blocks], axis=0)
+        return float(1 - kept / total) if total else 0.0
+
+    def set_params(self, **params: Any) -> Self:
+        """Set parameters. A fitted predictor whose own parameters change is learned afresh."""
+        predictor = params.get("predictor", self.predictor)
+        if any(key.startswith("predictor__") for key in params) and is_fitted(predictor):
+            params["predictor"] = clone(predictor, safe=False)
+        return super().set_params(**params)
+
+    def __sklearn_clone__(self) -> Self:
+        twin = super().__sklearn_clone__()
+        if is_fitted(self.predictor):
+            twin.predictor = copy.deepcopy(self.predictor)
+        return twin
+
+    def _checked_shape(self, width: int) -> tuple[int, ...]:
+        if self.shape is None:
+            return (width,)
+        lengths: Any = self.shape if np.iterable(self.shape) else [self.shape]
+        shape = tuple(check_integer(n, "each length in shape", 1) for n in lengths)
+        if not shape or math.prod(shape) != width:
+            raise ValueError(
+                f"shape={self.shape!r} holds {math.prod(shape) if shape else 'no'} samples, "
+                f"but X has {width} columns"
+            )
+        return shape
+
+    def _transform(self) -> Transform:
+        check_is_fitted(self)
+        rule = resolve_rule(self.order_, self.method_, self.boundary_, self.predictor_)
+        return Transform(self.shape_, self.thresholds_, rule)
+
+
+def _encoded(transform: Transform, rows: Array) -> Iterator[Array]:
+    for block in transform.blocks(len(rows)):
+        out = np.empty(rows[block].shape)
+        transform.encode(rows[block], out)
+        yield out
+
+
+def _csr(dense: Array, kind: Any) -> Any:
+    """Convert without the coordinate lists, three times the data, that SciPy goes through."""
+    mask = dense != 0
+    index = np.int32 if dense.size < 2**31 else np.int64
+    starts = np.append(0, np.cumsum(np.count_nonzero(mask, axis=1))).astype(index)
+    columns = np.broadcast_to(np.arange(dense.shape[1], dtype=index), dense.shape)[mask]
+    return kind((dense[mask], columns, starts), shape=dense.shape)

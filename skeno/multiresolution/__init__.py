@@ -1,0 +1,1 @@
+"""Harten's multiresolution transform, in any dimension."""

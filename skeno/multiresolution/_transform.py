@@ -1,0 +1,108 @@
+"""Harten's error-controlled encoding and its decoding.
+
+De Ryck, Mishra and Ray (doi:10.1007/s40324-022-00299-w), appendix "Multi-resolution
+representation of functions for data compression". The encoder predicts from the values that
+the decoder will have, so errors do not add up from level to level.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..interpolation._predictor import stages as predictor_stages
+from ..interpolation._rule import Rule
+from ..interpolation._tiles import Tile
+from ..stencils._checks import Array
+from ..stencils._lanes import Lanes, where
+from ..stencils._lanewise import lanewise
+from ..stencils._streams import Stream
+from ._prediction import predictions
+from ._stages import Stage, plan_stages
+
+_BLOCK = 1 << 18  # samples of short rows that go through all levels together
+
+
+def resolve_rule(order: Any, method: Any, boundary: Any, predictor: Any) -> Rule:
+    """Check the arguments that choose the prediction."""
+    return Rule.resolve(
+        "interpolation", order, default_order=4, method=method, boundary=boundary,
+        predictor=predictor,
+    )  # fmt: skip
+
+
+@lanewise
+def _drop_small(details: Stream, threshold: Lanes) -> None:
+    details[0] = where(abs(details[0]) > threshold, details[0], 0)
+
+
+class Transform:
+    """The transform of rows that hold grids of one `shape`.
+
+    `thresholds` has one entry for each level, from the coarsest to the finest.
+    """
+
+    def __init__(self, shape: tuple[int, ...], thresholds: Array, rule: Rule) -> None:
+        self.shape, self.thresholds, self.rule = shape, thresholds, rule
+        self.stages = plan_stages(shape, len(thresholds))
+        self.coarse = (slice(None), *[slice(None, None, 2 ** len(thresholds))] * len(shape))
+
+    def blocks(self, n_rows: int) -> list[slice]:
+        """Group rows for `encode` and `decode`.
+
+        Other people's predictors may round differently in different batches, and one flipped
+        stencil breaks the bound. They get one row at a time, so always the same batches.
+        """
+        predictor = self.rule.predictor
+        parts = [] if predictor is None else predictor_stages(predictor)
+        alone = not all(getattr(part, "_row_by_row", False) for part in parts)
+        size = 1 if alone else max(_BLOCK // math.prod(self.shape), 1)
+        return [slice(start, start + size) for start in range(0, n_rows, size)]
+
+    def encode(self, rows: Array, out: Array) -> None:
+        """Write the coefficients of one block of rows into the contiguous float64 `out`."""
+        values, details = (a.reshape(-1, *self.shape) for a in (rows, out))
+        details[self.coarse] = values[self.coarse]
+        if not self.stages:
+            return
+        # The last stage's samples are never predicted from, so only the others are kept.
+        final = self.stages[-1]
+        decoded = np.empty(values[:, *final.known].shape)
+
+        def kept(stage: Stage) -> Stage:
+            steps = tuple(max(a // b, 1) for a, b in zip(stage.steps, final.steps))
+            return stage._replace(steps=steps)
+
+        first = self.stages[0]
+        decoded[:, *kept(first).known] = values[:, *first.known]
+        for stage in self.stages:
+            threshold = float(self.thresholds[-1 - stage.level])
+            source, target = values[:, *stage.new], details[:, *stage.new]
+            known, fine = decoded[:, *kept(stage).known], decoded[:, *kept(stage).new]
+            for tile, predicted in self._predict(known, target, stage):
+                detail = np.subtract(tile.part(source), predicted, dtype=np.float64)
+                _drop_small(detail.size, detail.ravel("K"), threshold)
+                tile.part(target)[...] = detail
+                if stage is not final:
+                    np.add(predicted, detail, out=tile.part(fine))
+
+    def decode(self, rows: Array) -> None:
+        """Turn one contiguous float64 block of coefficients into samples, in place."""
+        grids = rows.reshape(-1, *self.shape)
+        for stage in self.stages:
+            new = grids[:, *stage.new]
+            for tile, predicted in self._predict(grids[:, *stage.known], new, stage):
+                part = tile.part(new)
+                np.add(predicted, part, out=part)
+
+    def count_details(self, rows: Array) -> tuple[int, int]:
+        """Return how many details in a block of coefficients are non-zero, and their number."""
+        coarse = rows.reshape(-1, *self.shape)[self.coarse]
+        return int(np.count_nonzero(rows) - np.count_nonzero(coarse)), rows.size - coarse.size
+
+    def _predict(self, known: Array, new: Array, stage: Stage) -> Iterator[tuple[Tile, Array]]:
+        rule = self.rule
+        if rule.boundary == "periodic" and (self.shape[stage.axis] - 1) % stage.steps[stage.axis]:
+            rule = rule._replace(boundary="extrapolate")  # these samples span no whole period
+        return predictions(known, new.shape[stage.axis + 1], stage.axis + 1, rule)
