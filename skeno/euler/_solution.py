@@ -1,0 +1,66 @@
+"""The result of a run."""
+
+import dataclasses
+from typing import Any
+
+from ..stencils._checks import Array
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """The state of the gas at one time, as `solve` returns it.
+
+    Attributes
+    ----------
+    x : ndarray of shape (n_cells,)
+        The cell centres.
+    density, velocity, pressure : ndarray of shape (n_cells,)
+        Point values there.
+    time : float
+        The time of the state.
+    n_steps : int
+        The number of time steps taken to reach it.
+    snapshots : tuple of Solution
+        The states at the `times` that were asked for, in their order.
+    """
+
+    x: Array
+    density: Array
+    velocity: Array
+    pressure: Array
+    time: float
+    n_steps: int
+    snapshots: tuple["Solution", ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Solution on {len(self.x)} cells at t = {self.time:g}, after {self.n_steps} steps>"
+
+    def plot(self, axes: Any = None, **style: Any) -> Any:
+        """Draw density, velocity and pressure side by side. Needs matplotlib.
+
+        Parameters
+        ----------
+        axes : sequence of three matplotlib Axes, optional
+            Where to draw; by default a new figure.
+        **style
+            Passed to ``Axes.plot``, such as `label` or `marker`.
+
+        Returns
+        -------
+        sequence of three matplotlib Axes
+            Pass them to another solution's `plot` to compare the two.
+        """
+        if axes is None:
+            try:
+                from matplotlib import pyplot
+            except ImportError as error:
+                raise ImportError("plot() needs matplotlib, from skeno's `plot` extra") from error
+            axes = pyplot.subplots(1, 3, figsize=(11, 3.2), layout="constrained")[1]
+        if not hasattr(axes, "__len__") or len(axes) != 3:
+            raise ValueError("axes must be three matplotlib Axes: density, velocity and pressure")
+        for ax, name in zip(axes, ("density", "velocity", "pressure")):
+            ax.plot(self.x, getattr(self, name), **style)
+            ax.set(xlabel="x", title=f"{name} at t = {self.time:g}")
+        if "label" in style:
+            axes[0].legend()
+        return axes
