@@ -1,0 +1,86 @@
+"""compress and decompress beside SZ3, ZFP and SPERR, counting real bytes.
+
+Usage: python examples/benchmarks/bench_codec.py [FOLDER of .npy files] [--large]
+
+--large adds threads, memory and sizes up to 1e8 values.
+"""
+
+import argparse
+from functools import partial
+from pathlib import Path
+
+from _timing import best_time, best_times, peak_bytes  # isort: skip
+import imagecodecs
+import numpy as np
+import pysz
+import zfpy
+from _fields import load_fields
+from scipy.stats import gmean
+
+from skeno import compress, decompress
+
+
+def compare(array: np.ndarray, tolerance: float) -> list[float]:
+    """Return skeno's ratio, each peer's bytes over skeno's, and four times in ns a value."""
+    config = pysz.szConfig()
+    config.errorBoundMode, config.absErrorBound = pysz.szErrorBoundMode.ABS, tolerance
+    ours, sz3 = compress(array, tolerance), pysz.sz.compress(array, config)[0]
+    assert np.abs(decompress(ours).astype(float) - array).max() <= tolerance
+    zfp = zfpy.compress_numpy(array, tolerance=tolerance)
+    sperr = imagecodecs.sperr_encode(np.atleast_2d(array), level=tolerance, mode="pwe")
+    times = best_times(
+        [
+            partial(compress, array, tolerance),
+            partial(pysz.sz.compress, array, config),
+            partial(decompress, ours),
+            partial(pysz.sz.decompress, sz3, array.dtype, array.shape),
+        ]
+    )
+    sizes = [size / len(ours) for size in (array.nbytes, len(sz3), len(zfp), len(sperr))]
+    return sizes + [seconds / array.size * 1e9 for seconds in times]
+
+
+def large_field(n: int) -> np.ndarray:
+    x = np.linspace(0, n / 50, n, dtype=np.float32)
+    field = np.sin(x[:, None, None] + 2 * x) * np.cos(x[:, None] * 3) + (x[:, None] > x)
+    return field + np.float32(0.01) * np.random.default_rng(0).random(field.shape, np.float32)
+
+
+def scaling() -> None:
+    for n in (216, 465):
+        array = large_field(n)
+        data = compress(array, 1e-3)
+        for name, job in (
+            ("compress", partial(compress, array, 1e-3)),
+            ("decompress", partial(decompress, data)),
+        ):
+            one, two = (best_time(partial(job, n_jobs=jobs), 3) for jobs in (1, 2))
+            print(
+                f"{name:10} {array.size:.0e} values: {one / array.size * 1e9:.1f} ns a value, "
+                f"{one / two:.2f}x with n_jobs=2, "
+                f"peak {peak_bytes(job) / array.nbytes:.2f}x the array"
+            )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("folder", nargs="?", type=Path)
+    parser.add_argument("--large", action="store_true")
+    arguments = parser.parse_args()
+    titles = ["ratio", "vs SZ3", "vs ZFP", "vs SPERR", "enc ns", "SZ3", "dec ns", "SZ3"]
+    print(" " * 32 + "".join(f"{title:>9}" for title in titles))
+    rows = []
+    for name, array in load_fields(arguments.folder).items():
+        for share in (1e-2, 1e-3, 1e-4):
+            rows.append(compare(array, share * float(np.ptp(array))))
+            print(f"{name:25}{share:7.0e}" + "".join(f"{value:9.2f}" for value in rows[-1]))
+    means = gmean(rows)
+    print(f"{'geometric mean':32}" + "".join(f"{value:9.2f}" for value in means))
+    print(f"worst ratio against SZ3: {min(row[1] for row in rows):.2f}")
+    print(f"speed over SZ3's: encode {means[5] / means[4]:.2f}, decode {means[7] / means[6]:.2f}")
+    if arguments.large:
+        scaling()
+
+
+if __name__ == "__main__":
+    main()

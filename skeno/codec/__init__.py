@@ -1,0 +1,1 @@
+"""Error-bounded compression to bytes. The format is specified in docs/format.md."""

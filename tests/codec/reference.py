@@ -1,0 +1,270 @@
+"""A slow decoder that follows docs/format.md sample by sample, and shares no code with skeno."""
+
+import io
+import itertools
+import math
+import struct
+import zlib
+
+import numpy as np
+
+SIZES = [
+    *range(8),
+    *(m * 2**e for e in range(2, 10) for m in (2, 3)),
+    *(2**e for e in range(11, 51)),
+]
+
+
+def varint(file):
+    byte = file.read(1)[0]
+    return byte if byte < 128 else byte - 128 + (varint(file) << 7)
+
+
+def short_double(file):
+    return struct.unpack(">d", file.read(varint(file)).ljust(8, b"\0"))[0]
+
+
+def planes(file, dtype):
+    data = np.frombuffer(zlib.decompress(file.read(varint(file)), -15), np.uint8)
+    return np.frombuffer(data.reshape(np.dtype(dtype).itemsize, -1).T.tobytes(), dtype)
+
+
+def prior(s):
+    u = [1.0] + [1 / (1 + (size - 0.5) / (4 * s)) for size in SIZES[1:]]
+    tails = [(v * v) * (v * v) for v in u]
+    return np.array([math.floor(128 * (a - b) + 0.5) for a, b in itertools.pairwise(tails)] + [0])
+
+
+class Context:
+    def __init__(self, counts):
+        self.counts, self.period = np.array(counts), 0
+        self.rebuild()
+
+    def rebuild(self):
+        total = int(self.counts.sum())
+        self.ends = ((32704 << 16) // total * self.counts.cumsum() >> 16) + np.arange(1, 65)
+        self.ends[63] = 32768
+        if total > 16384:
+            self.counts = (self.counts + 1) // 2
+        self.period = min(2 * self.period + 2, 512)
+        self.due = self.counts.sum() + 8 * self.period
+
+
+class Tokens:
+    def __init__(self, file):
+        self.states = [varint(file) for _ in range(4)]
+        self.words = np.frombuffer(file.read(4 * varint(file)), "<u4").tolist()[::-1]
+        self.bits = int.from_bytes(file.read(), "little")
+        self.n = self.next = 0
+        counts = [prior((2 + c // 4 % 2) * 2.0 ** (c // 8 - 6)) for c in range(208)]
+        counts += 2 * [(prior(1) + prior(2 ** (j + 1))) >> 1 for j in range(16)]
+        flag = [16, 8] + [0] * 62
+        counts += [prior(256), flag, prior(8), *counts[:32], *[flag] * 15]
+        self.contexts = [Context(row) for row in counts]
+
+    def token(self, number):
+        context, state = self.contexts[number], self.states[self.n % 4]
+        slot = state % 2**15
+        t = int(np.argmax(context.ends > slot))
+        start = int(context.ends[t - 1]) if t else 0
+        state = (int(context.ends[t]) - start) * (state >> 15) + slot - start
+        self.states[self.n % 4] = state << 32 | self.words.pop() if state < 2**20 else state
+        context.counts[t] += 8
+        self.n += 1
+        return t
+
+    def code(self, context):
+        t = self.token(context)
+        width = 0 if t == 0 else 1 if t == 63 else 1 + int(math.log2(SIZES[t + 1] - SIZES[t]))
+        self.bits, raw = divmod(self.bits, 2**width)
+        return (-2 if t == 63 else 2 * SIZES[t]) + raw
+
+    def run(self, contexts):
+        codes = []
+        for start in range(0, len(contexts), 16):
+            group = contexts[start : start + 16]
+            if max(group) >= 32:
+                codes += [self.code(c) for c in group]
+            elif self.token(275 + math.isqrt(2 * sum(c >> 2 for c in group))):
+                codes += [self.code(c + 243) for c in group]
+            else:
+                codes += [0] * len(group)
+        if self.n >= self.next:
+            self.next = self.n + min(32 + (self.n >> 2), 2048)
+            for context in self.contexts:
+                if context.counts.sum() >= context.due:
+                    context.rebuild()
+        return codes
+
+
+def number(code):
+    return -(code >> 1) if code % 2 else code >> 1
+
+
+def halfoct(v):
+    fraction, exponent = math.frexp(v)
+    return 2 * (exponent - 1) + (fraction >= 0.75)
+
+
+def moved(index, axis, by):
+    return tuple(i + by * (k == axis) for k, i in enumerate(index))
+
+
+def sample(known, index):
+    """A known sample, or a ghost beyond the end of one axis."""
+    real = known.dtype.type
+    for axis, (i, n) in enumerate(zip(index, known.shape)):
+        if not 0 <= i < n:
+            d, inward = (-i, 1) if i < 0 else (i - n + 1, -1)
+            a, b, c = (known[moved(index, axis, inward * (d + min(k, n - 1)))] for k in range(3))
+            return a + (real(d) * (a - b) + real(d * (d + 1) // 2 * (n > 2)) * ((a - b) - (b - c)))
+    return known[index]
+
+
+def predict(known, index, axis, ndim, history, weights, step, whole):
+    f = known.dtype.type
+    w = [sample(known, moved(index, axis, k)) for k in range(-2, 4)]
+    b = np.diff(w, 2)
+    t = np.diff(b)
+    pair, inner = w[2] + w[3], b[1] + b[2]
+    cubic = f(0.5) * pair - f(0.0625) * inner
+    if abs(b[1]) < abs(b[2]):
+        eno = t[1] - t[0] if abs(t[0]) < abs(t[1]) else f(0)
+    else:
+        eno = f(0) if abs(t[1]) < abs(t[2]) else t[2] - t[1]
+    rough = abs(t[1]) + f(0.5) * (abs(t[0]) + abs(t[2]))
+
+    def M(*offset, part=0):
+        return history.get(tuple(i + d for i, d in zip(index, offset)), (f(0), f(0)))[part]
+
+    def S(*offset):
+        return M(*offset, part=1)
+
+    def bend(other):
+        at_edge = other != 2 and index[other] in (0, known.shape[other] - 1)
+        if at_edge or (axis != 2 and index[axis] + 1 == known.shape[axis]):
+            return f(0)
+        places = [moved(index, other, k) for k in (-1, 1)]
+        before, after = (sample(known, p) + sample(known, moved(p, axis, 1)) for p in places)
+        return (before - pair) + (after - pair)
+
+    def around(dz, dy):
+        return f(2) * S(dz, dy, 0) + (S(dz, dy, -1) + S(dz, dy, 1))
+
+    across = [(2, 1), (2, 0), (1, 0)][axis][: ndim - 1]
+    features = [f(0.125) * v for v in (inner, (b[0] + b[3]) - inner, eno, *map(bend, across))]
+    n = around(0, -1) + S(0, -2, 0)
+    if ndim > 1:
+        features += [M(0, -1, 0), M(0, -2, 0), M(0, -1, -1), M(0, -1, 1)]
+        features.append(M(0, -1, 0) if S(0, -1, 0) > 0 else f(0))
+    if ndim > 2:
+        features += [
+            M(-1, 0, 0),
+            M(-1, -1, 0),
+            M(-1, 1, 0),
+            M(-1, 0, 0) if S(-1, 0, 0) > 0 else f(0),
+        ]
+        n = f(0.5) * (n + (around(-1, 0) + (S(-1, -1, 0) + S(-1, 1, 0))))
+    terms = [f(weight / 128) * feature for weight, feature in zip(weights, features)]
+    first = second = f(0.5) * pair + (np.cumsum(terms[::2])[-1] + np.cumsum(terms[1::2])[-1])
+    r = rough * f(1 / step)
+    near, far = f(0.15625) * n, f(0.0625 if ndim > 1 else 0.25) * r
+    kind = 3 if near > f(2) * far else 2 if near > f(0.5) * far else int(near > 0)
+    context = 4 * min(halfoct(f(16) * (near + far) + f(1)), 51) + kind
+    scale, jump = f(0.0625) * rough - f(0.5) * f(step), min(max(halfoct(r) // 2 - 5, 0), 15)
+    if abs(b[0]) + abs(b[3]) < scale:
+        first = w[2] + (f(0.5) * (w[2] - w[1]) + f(0.375) * b[0])
+        second = w[3] + (f(0.5) * (w[3] - w[4]) + f(0.375) * b[3])
+        context = 208 + jump
+    elif min(abs(t[0]) + f(0.25) * abs(b[1]), abs(t[2]) + f(0.25) * abs(b[2])) < scale:
+        first = second = cubic + f(0.0625) * eno
+        context = 224 + jump
+    limit = f(2.0**16 if f is np.float32 else 2.0**46)
+    both = [max(min(v, limit), -limit) for v in (first, second)]
+    return context, [np.floor(v + f(0.5)) if whole else v for v in both], w, cubic
+
+
+def grid(file, shape, real, steps, whole):
+    tokens, g = Tokens(file), np.zeros(shape, real)
+    ndim = 3 if shape[0] > 1 else 2 if shape[1] > 1 else 1
+    weights = [np.array([-64, 0, 32] + [0] * (0, 6, 11)[ndim - 1]) for _ in range(3)]
+    g[0, 0, 0] = number(tokens.run([240])[0]) * steps[3]
+    for level, axis in itertools.product(reversed(range(22)), range(3)):
+        if shape[axis] <= 2**level:
+            continue
+        spacing = [2 ** (level + (k >= axis)) for k in range(3)]
+        known = g[tuple(slice(0, None, s) for s in spacing)]
+        new = g[tuple(slice(2**level * (k == axis), None, s) for k, s in enumerate(spacing))]
+        step, history, due = steps[min(level, 3)], {}, 256
+        for z, y, x in itertools.product(*map(range, new.shape[:2]), range(0, new.shape[2], 256)):
+            if len(history) >= due:
+                due = len(history) + min(len(history), 16384)
+                if tokens.run([241])[0]:
+                    weights[axis] += [number(c) for c in tokens.run([242] * len(weights[axis]))]
+            run = [(z, y, k) for k in range(x, min(x + 256, new.shape[2]))]
+            guesses = [
+                predict(known, i, axis, ndim, history, weights[axis], step, whole) for i in run
+            ]
+            codes = tokens.run([guess[0] for guess in guesses])
+            for index, (_, both, w, cubic), code in zip(run, guesses, codes):
+                q = number(code)
+                if code < 0:
+                    new[index], q = w[4 + code], 2
+                elif both[0] == both[1]:
+                    new[index] = both[0] + real(q) * real(step)
+                else:
+                    new[index] = both[q % 2] + real(q // 2) * real(step)
+                history[index] = new[index] - cubic, real(abs(q))
+    assert (tokens.states, tokens.words, tokens.bits) == ([2**20] * 4, [], 0)
+    return g.ravel().astype(np.float64)
+
+
+def block_values(file, method, shape, dtype):
+    if method in (0, 1):
+        return np.broadcast_to(np.frombuffer(file.read(), dtype), math.prod(shape))
+    if method == 3:
+        base, dropped, low = (varint(file) for _ in range(3))
+        stored = planes(file, "<u4").tolist() if low else itertools.repeat(0)
+        top, patterns = 2 ** (8 * dtype.itemsize - 1), []
+        for g, part in zip(grid(file, shape, np.float64, [1.0] * 4, True), stored):
+            key = ((int(g) << low | part) << dropped) + base
+            key ^= (top - 1) * (dtype.kind == "f" and key < top)
+            patterns.append(key ^ top * (dtype.kind != "u"))
+        return np.array(patterns, f"<u{dtype.itemsize}").view(dtype)
+    flags, offset, unit = varint(file), short_double(file), short_double(file)
+    steps, places, stored = [varint(file) / 64 for _ in range(4)], [], []
+    if flags & 4:
+        n, runs, stored = varint(file), planes(file, "<u4").tolist(), planes(file, dtype)
+        for gap, length in zip(runs[:n], runs[n:]):
+            start = gap + (places[-1] + 1 if places else 0)
+            places += range(start, start + length)
+    values = (
+        grid(file, shape, np.float64 if flags & 1 else np.float32, steps, flags & 2) * unit + offset
+    )
+    if dtype.kind != "f":
+        values = values.clip(np.iinfo(dtype).min, np.iinfo(dtype).max)
+    values = values.astype(dtype)
+    values[places] = stored
+    return values
+
+
+def decode(data):
+    assert data[:5] == b"SKNO\1"
+    assert zlib.crc32(data[:-4]) == int.from_bytes(data[-4:], "little")
+    name = ["f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "f2", "b1"][data[5] % 128]
+    file, dtype = io.BytesIO(data[6:-4]), np.dtype("<" + name.replace("b", "u"))
+    ndim = varint(file)
+    shape, block_shape = ([varint(file) for _ in range(ndim)] for _ in range(2))
+    out = np.empty(shape, dtype)
+    for corner in itertools.product(*(range(0, n, b) for n, b in zip(shape, block_shape))):
+        target = out[(*(slice(i, i + b) for i, b in zip(corner, block_shape)), ...)]
+        block = io.BytesIO(file.read(varint(file)))
+        turns, method = divmod(block.read(1)[0], 64)
+        places = np.atleast_1d(np.arange(target.size).reshape(target.shape).squeeze())
+        while places.ndim > 3:
+            places = places.reshape(-1, *places.shape[2:])
+        for _ in range(turns):
+            places = np.moveaxis(places, -1, 0)
+        grid_shape = (1,) * (3 - places.ndim) + places.shape
+        target.flat[places.ravel()] = block_values(block, method, grid_shape, dtype)
+    return out.astype("<>"[data[5] // 128] + name)

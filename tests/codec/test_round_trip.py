@@ -1,0 +1,179 @@
+import tracemalloc
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+
+from skeno import compress, decompress
+
+TYPES = ["f2", "f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8"]
+SHAPES = [(), (0,), (3, 0, 2), (1,), (2,), (700,), (1, 33), (40, 3), (9, 9, 1), (37, 50), (5, 6, 7)]
+SHAPES += [(2, 300, 2), (4, 5, 6, 7), (2,) * 7]
+RNG = np.random.default_rng(0)
+
+
+def round_trip(array, tolerance, bound=None, **options):
+    """Check everything that compress promises, and return the compression ratio."""
+    before = array.tobytes()
+    data = compress(array, tolerance, **options)
+    decoded = decompress(data)
+    assert array.tobytes() == before
+    assert (decoded.shape, decoded.dtype) == (array.shape, array.dtype)
+    assert len(data) <= 1.01 * array.nbytes + 40
+    bound = tolerance if bound is None else bound
+    finite = np.isfinite(array)
+    assert decoded[~finite].tobytes() == array[~finite].tobytes()
+    if bound == 0:
+        assert decoded.tobytes() == before
+    a, b = array[finite], decoded[finite]
+    with np.errstate(over="ignore"):
+        rough = np.abs(np.subtract(a, b, dtype=float))
+    doubtful = (a != b) & ~(rough < 0.999 * bound) if a.dtype.kind == "f" else a != b
+    pairs = zip(a[doubtful].tolist(), b[doubtful].tolist())
+    assert all(abs(Fraction(p) - Fraction(q)) <= bound for p, q in pairs)
+    return array.nbytes / len(data)
+
+
+def field(n=200):
+    x = np.linspace(0, 1, n)
+    return np.sin(7 * x[:, None] + 3 * x) + (x[:, None] ** 2 + x**2 < 0.5)
+
+
+def random_array(rng, dtype, shape):
+    n = int(np.prod(shape))
+    kind = rng.integers(5)
+    if kind == 0:
+        return np.frombuffer(rng.bytes(n * dtype.itemsize), dtype).reshape(shape)
+    values = [
+        None,
+        np.sin(np.arange(n) / 9),
+        rng.normal(size=n),
+        np.arange(n) // 17 % 3,
+        np.ones(n),
+    ][kind]
+    if dtype.kind != "f":
+        info = np.iinfo(dtype)
+        base, size = (
+            int(rng.choice([0.0, 0.5, 0.99]) * info.max),
+            10 ** rng.uniform(0, dtype.itemsize * 2.5),
+        )
+        numbers = [min(max(base + int(size * v), info.min), info.max) for v in values]
+        return np.array(numbers, dtype).reshape(shape)
+    decades = np.log10(float(np.finfo(dtype).max))
+    with np.errstate(over="ignore"):
+        values = (values + rng.choice([0, 3, 1e5])) * 10 ** rng.uniform(-decades - 5, decades)
+        if n and rng.random() < 0.4:
+            values[rng.integers(n, size=n // 9 + 1)] = rng.choice(
+                [np.nan, np.inf, -np.inf, -0.0, 1e36]
+            )
+        return values.astype(dtype).reshape(shape)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("code", TYPES)
+def test_the_bound_is_strict_for_any_array_and_tolerance(code):
+    rng = np.random.default_rng(TYPES.index(code))
+    for shape in SHAPES * 20:
+        array = random_array(rng, np.dtype(rng.choice(["<", ">"]) + code), shape)
+        sizes = np.abs(array[np.isfinite(array)].astype(float))
+        size = float(rng.choice(sizes)) if sizes.size else 1.0
+        round_trip(
+            array, float(rng.choice([0, 1, size * 10 ** rng.uniform(-18, 0)], p=[0.1, 0.1, 0.8]))
+        )
+
+
+@pytest.mark.parametrize(
+    ("array", "tolerance", "least_ratio"),
+    [
+        ((116 + field() / 100).round(6), 1e-5, 50),
+        ((116 + field() / 100).round(6).astype("f4"), 1e-5, 20),
+        (field(), 5e-18, 1.3),
+        (field() * 1e-45, 1e-50, 20),
+        ((field() * 1e-44).astype("f4"), 1e-50, 20),
+        (np.arange(90_000.0).reshape(300, 300), 1e-6, 1000),
+        (np.arange(90_000, dtype="f4").reshape(300, 300), 1e-6, 500),
+        (RNG.normal(size=50_000), 1e-12, 1.5),
+        (RNG.normal(size=(9, 9, 1)), 1e-3, 3),
+        (field()[::-3, 1::2].T, 1e-3, 10),
+        (np.pad(field(), (0, 56), constant_values=np.nan), 1e-3, 60),
+        (field() * 8e307, 1e305, 30),
+        (field() + 1e9, 1e-3, 60),
+        (field().astype("f4"), 0, 2),
+        (1_700_000_000 * 10**9 + np.arange(50_000) * 1000, 0, 100),
+        (field() > 1, 0.5, 20),
+        (RNG.integers(0, 256, 10_000, dtype="u1"), 0, 0.99),
+    ],
+)
+def test_cases_that_trouble_other_codecs(array, tolerance, least_ratio):
+    assert round_trip(array, tolerance) > least_ratio
+
+
+@pytest.mark.parametrize("special", [np.nan, -np.inf, 1e36, -9999.0])
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+def test_special_values_do_not_wreck_the_ratio(special, dtype):
+    clean = (field(300) + 0.01 * RNG.normal(size=(300, 300))).astype(dtype)
+    plain = round_trip(clean, 1e-3)
+    for mask in (RNG.random(clean.shape) < 0.01, field(300).T > 1.2):
+        assert round_trip(np.where(mask, special, clean), 1e-3) > 0.95 * plain
+
+
+def test_values_on_a_lattice_cost_only_their_integers():
+    counts = (50 * field() + RNG.normal(size=(200, 200))).round().astype("i2")
+    packed = counts * 0.0137 + 273.15
+    assert len(compress(packed, 1e-7)) < len(compress(counts, 0)) + 40
+    round_trip(packed, 1e-7)
+
+
+def test_relative_tolerance_uses_the_finite_range():
+    array = 100 + field()
+    array[3, 4:6] = np.nan, np.inf
+    span = np.ptp(array[np.isfinite(array)])
+    assert round_trip(array, 1e-3, 1e-3 * span, relative=True) == round_trip(array, 1e-3 * span)
+    assert round_trip(np.full((99, 99), 0.1), 1e-3, 0, relative=True) > 1000
+    round_trip(np.int8([-128, 127, 0, 5]), 0.1, 25.5, relative=True)
+    round_trip(np.full(5, np.nan), 0.1, 0, relative=True)
+
+
+@pytest.mark.parametrize("shape", [(1_200_001,), (1100, 1001), (50, 700, 30), (3, 4, 300, 301)])
+def test_blocks_and_threads_change_nothing(shape):
+    array = np.sin(np.arange(np.prod(shape)) / 1000).astype("f4").reshape(shape)
+    round_trip(array, 1e-4)
+    data = compress(array, 1e-4)
+    assert compress(np.asfortranarray(array), 1e-4, n_jobs=2) == data
+    assert_array_equal(decompress(data, n_jobs=2), decompress(data))
+
+
+def test_memory_stays_below_twice_the_input():
+    array = RNG.normal(size=(2048, 2048)).astype("f4")
+    data = compress(array, 1e-2)
+    decompress(data)
+    for job in (lambda: compress(array, 1e-2), lambda: decompress(data)):
+        tracemalloc.start()
+        job()
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert peak < 2 * array.nbytes
+
+
+def test_ordinary_containers_work():
+    data = compress(pd.DataFrame([[1.0, 2.0]]), 0)
+    assert data == compress([[1.0, 2.0]], 0)
+    for same in (bytearray(data), memoryview(data), np.frombuffer(data, np.uint8)):
+        assert_array_equal(decompress(same), [[1, 2]])
+
+
+@pytest.mark.parametrize(
+    ("array", "tolerance", "message"),
+    [
+        ([1j], 1, "array must hold real floats"),
+        (["a"], 1, "array must hold real floats"),
+        (np.ma.masked_equal([1, 2], 2), 1, "array has masked entries"),
+        ([1], -1, "tolerance must be at least 0"),
+        ([1], np.inf, "tolerance must be a finite number"),
+    ],
+)
+def test_bad_arguments_are_named(array, tolerance, message):
+    with pytest.raises(ValueError, match=message):
+        compress(array, tolerance)
