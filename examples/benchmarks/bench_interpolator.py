@@ -1,0 +1,67 @@
+"""ENOInterpolator beside CubicSpline, PCHIP, makima and weno4: accuracy, speed and memory.
+
+Usage: python examples/benchmarks/bench_interpolator.py
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+from _timing import best_times, peak_bytes  # isort: skip
+import numpy as np
+from scipy.interpolate import Akima1DInterpolator, CubicSpline, PchipInterpolator
+from weno4 import weno4
+
+from skeno import ENOInterpolator
+
+METHODS: dict[str, Callable] = {
+    "ENO, subcell": partial(ENOInterpolator, subcell=True),
+    "ENO": ENOInterpolator,
+    "CubicSpline": CubicSpline,
+    "PCHIP": PchipInterpolator,
+    "makima": partial(Akima1DInterpolator, method="makima"),
+    "weno4": lambda x, y: lambda t: weno4(t, x, y),
+}
+FUNCTIONS = {
+    "kink": lambda x, z: np.sin(9 * x) + 3 * abs(x - z) * np.cos(x),
+    "jump": lambda x, z: np.sin(9 * x) + 2 * (x > z),
+    "smooth": lambda x, z: np.sin(9 * x + z),
+}
+RNG = np.random.default_rng(0)
+POSITIONS = RNG.uniform(0.05, 0.95, 400)
+
+
+def worst_error(method: Callable, case: str, n_cells: int) -> float:
+    """The maximum error at eight points a cell and at the kink, outside the cell of a jump."""
+    x, function, worst = np.linspace(0, 1, n_cells + 1), FUNCTIONS[case], 0.0
+    for z in POSITIONS:
+        t = np.sort(np.append(np.arange(8 * n_cells) / (8 * n_cells), z))
+        if case == "jump":
+            t = t[np.floor(t * n_cells) != np.floor(z * n_cells)]
+        worst = max(worst, np.abs(method(x, function(x, z))(t) - function(t, z)).max())
+    return worst
+
+
+def main() -> None:
+    print(
+        "worst error on 1,024 cells (order from 512)"
+        + "".join(f"{case:>18}" for case in FUNCTIONS)[8:]
+    )
+    for name, method in METHODS.items():
+        errors = [[worst_error(method, case, n) for n in (512, 1024)] for case in FUNCTIONS]
+        print(f"{name:35}" + "".join(f"{b:12.1e} ({np.log2(a / b):3.1f})" for a, b in errors))
+
+    x = np.cumsum(RNG.uniform(0.5, 1.5, 10**6))
+    y, t = np.sin(x / 50) + (x % 1000 > 500), np.sort(RNG.uniform(x[0], x[-1], 10**6))
+    builds = {name: partial(METHODS[name], x, y) for name in ("ENO, subcell", "ENO", "PCHIP")}
+    evaluations = [partial(build(), t) for build in builds.values()]
+    for (name, build), made, used in zip(
+        builds.items(), best_times(list(builds.values())), best_times(evaluations)
+    ):
+        print(
+            f"{name:13} 1e6 uneven points: build {made * 1e3:.1f} ms, "
+            f"evaluate {used * 1e3:.1f} ms, peak {peak_bytes(build) / 1e6:.0f} MB"
+        )
+
+
+if __name__ == "__main__":
+    main()

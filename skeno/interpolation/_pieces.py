@@ -1,0 +1,124 @@
+"""The polynomial pieces of ENO on an uneven grid, in the power basis that PPoly holds."""
+
+import numpy as np
+
+from ..stencils import _eno
+from ..stencils._checks import Array
+from ..stencils._ghosts import Ghosts
+from ..stencils._lanes import Lanes
+from ..stencils._lanewise import lanewise
+from ..stencils._streams import Offset, Stream
+from ._tiles import Tile, tile_indices
+
+_EPS = float(np.finfo(float).eps)
+
+
+def _power_basis(x: list[Lanes], y: list[Lanes], origin: Lanes) -> list[Lanes]:
+    """Return the coefficients about `origin`, constant first, of the polynomial through x and y."""
+    newton, row = [y[0]], y
+    for level in range(1, len(x)):
+        row = [d / (b - a) for d, a, b in zip(_eno.differences(row), x, x[level:])]
+        newton.append(row[0])
+    powers = [newton[-1]]
+    for node, term in zip(x[-2::-1], newton[-2::-1]):
+        lead = origin - node
+        powers = [
+            term + lead * powers[0],
+            *(a + lead * b for a, b in zip(powers, powers[1:])),
+            powers[-1],
+        ]
+    return powers
+
+
+@lanewise
+def _write_pieces(
+    nodes: Stream, values: Stream, step: Offset, out: Stream, *, order: int, uniform: bool
+) -> None:
+    x, y = ([stream[k * step] for k in range(2 * order - 2)] for stream in (nodes, values))
+    cell = order - 2
+    shift = _eno.select(y, None if uniform else x)
+    # The cell's own samples go first, then the others by their distance: that keeps the digits.
+    others = [
+        [*range(cell - 1, cell - r - 1, -1), *range(cell + 2, cell - r + order)]
+        for r in range(order - 1)
+    ]
+    xs, ys = (
+        [row[cell], row[cell + 1]]
+        + [_eno.pick(shift, [row[o[k]] for o in others]) for k in range(cell)]
+        for row in (x, y)
+    )
+    for power, coefficient in enumerate(_power_basis(xs, ys, x[cell])):
+        out[order - 1 - power, 0] = coefficient
+
+
+@lanewise
+def _write_fits(nodes: Stream, values: Stream, origins: Stream, out: Stream, *, order: int) -> None:
+    x, y = ([stream[k, 0] for k in range(order)] for stream in (nodes, values))
+    for power, coefficient in enumerate(_power_basis(x, y, origins[0])):
+        out[order - 1 - power, 0] = coefficient
+
+
+def is_uniform(x: Array) -> bool:
+    """Tell whether the spacing is constant but for the rounding of x."""
+    spacing = (x[-1] - x[0]) / (len(x) - 1)
+    slack = min(4 * _EPS * max(abs(x[0]), abs(x[-1])), 0.01 * spacing)
+    return all(abs(np.diff(part) - spacing).max() <= slack for part in (x[:64], x))
+
+
+def eno_pieces(x: Array, y: Array, order: int) -> Array:
+    """Return ENO's pieces for the columns of `y`, in the shape (order, cells, columns).
+
+    On a uniform grid the stencils are chosen by undivided differences, as `refine` does, so that
+    the rounding of x breaks no ties.
+    """
+    c = np.empty((order, len(x) - 1, y.shape[1]))
+    nodes, uniform = np.broadcast_to(x[:, None], y.shape), is_uniform(x)
+    walls = Ghosts("extrapolate", order - 2, order - 1, walls=True)
+    for index in tile_indices(c.shape[1:], 0):
+        grid, tile = Tile(nodes, index, 0, walls._replace(walls=False)), Tile(y, index, 0, walls)
+        out = np.empty((order, tile.flat.size))
+        _write_pieces(
+            tile.count, grid.flat, tile.flat, tile.step, out, order=order, uniform=uniform
+        )
+        for target, row in zip(c, out):
+            tile.part(target)[...] = tile.cells(row)
+    if not uniform:
+        _calm_ends(x, y, c)
+    return c
+
+
+def fit_pieces(x: Array, y: Array, first: Array, count: Array, origins: Array, order: int) -> Array:
+    """Return, about `origins`, the polynomials through `count` samples from `first` on."""
+    c = np.zeros((order, len(first)))
+    for size in np.unique(count).tolist():
+        chosen = np.flatnonzero(count == size)
+        samples, out = first[chosen] + np.arange(size)[:, None], np.empty((size, len(chosen)))
+        _write_fits(len(chosen), x[samples], y[samples], origins[chosen], out, order=size)
+        c[order - size :, chosen] = out
+    return c
+
+
+def _calm_ends(x: Array, y: Array, c: Array) -> None:
+    """Lower the order of the pieces that an end of the data forces across a sudden step.
+
+    With too few flat samples before a step over a very short interval, the only stencil swings
+    by the ratio of the spacings. A piece that swings further than any could on a uniform grid
+    takes the flat samples alone.
+    """
+    order, n = len(c), len(x)
+    for cell in sorted({*range(order - 2), *range(n - order + 1, n - 1)}):
+        first = 0 if cell < order - 2 else n - order
+        stencil, at = y[first : first + order], cell - first
+        t = (x[cell + 1] - x[cell]) * np.array([[0.25], [0.5], [0.75]])
+        swing = np.abs(np.polyval(c[:, cell], t) - y[cell]).max(axis=0)
+        wild = swing > np.ptp(stencil, axis=0) * max(1, 2 ** (order - 1) / order**2)
+        for column in np.flatnonzero(wild):
+            steps = np.abs(np.diff(stencil[:, column]))
+            sudden = np.flatnonzero(steps > 0.1 * steps.max())
+            low = max(sudden[sudden < at], default=-1) + 1
+            high = min(sudden[sudden > at], default=order - 1)
+            if at not in sudden:
+                start, count = np.array([first + low]), np.array([high - low + 1])
+                c[:, cell, column] = fit_pieces(
+                    x, y[:, column].astype(float), start, count, x[[cell]], order
+                )[:, 0]

@@ -1,0 +1,84 @@
+"""Splitting the pieces of an interpolant at its kinks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..stencils import _eno, _enosr
+from ..stencils._checks import Array
+from ..stencils._ghosts import Ghosts
+from ..stencils._kinks import find_kinks
+from ..stencils._lanes import Lanes, where
+from ..stencils._lanewise import lanewise
+from ..stencils._layout import ENOSR_TOL, ENOSR_WIDTH
+from ..stencils._streams import Stream
+from ._pieces import fit_pieces, is_uniform
+
+
+class _Changes(NamedTuple):
+    """The kinks, and the pieces to replace: where they start, and the samples that they fit."""
+
+    kinks: Array
+    starts: Array
+    first: Array
+    lengths: Array
+
+
+@lanewise
+def _line_crossings(nodes: Stream, values: Stream, out: Stream, *, uniform: bool) -> None:
+    """Write where the outer lines of a flagged cell cross, in cell widths; NaN in other cells."""
+    x, y = ([stream[k] for k in range(ENOSR_WIDTH)] for stream in (nodes, values))
+    gaps = _eno.differences(x)
+    widths: list[Lanes] = [y[0].like(1) if uniform else gap / gaps[4] for gap in gaps]
+    slopes = [rise / width for rise, width in zip(_eno.differences(y), widths)]
+    bends = [2 * turn / (a + b) for turn, a, b in zip(_eno.differences(slopes), widths, widths[1:])]
+    apart = (y[6] - y[3]) - slopes[6] * (1 + widths[5]) - slopes[2] * widths[3]
+    kink = _enosr.has_kink(y, slopes, bends, ENOSR_TOL)
+    out[0] = where(kink, apart / (slopes[2] - slopes[6]), np.nan)
+
+
+def _second_order(x: Array, y: Array) -> _Changes:
+    """The paper's rule: a flagged cell takes the lines of the cells two to either side."""
+    padded, crossings = np.empty((2, len(x) + ENOSR_WIDTH - 2)), np.empty(len(x) - 1)
+    for line, row in zip((x, y), padded):
+        Ghosts("extrapolate", 4, 5).fill(line, 0, row)
+    _line_crossings(len(crossings), padded[0], padded[1], crossings, uniform=is_uniform(x))
+    cells = np.flatnonzero(~np.isnan(crossings))
+    places = x[cells] + crossings[cells].round(14) * (x[cells + 1] - x[cells])
+    left, right = np.maximum(cells - 2, 0), np.minimum(cells + 2, len(x) - 2)
+    inside = (x[cells] < places) & (places < x[cells + 1])
+    first = np.append(np.where(places > x[cells], left, right), right[inside])
+    kinks = np.unique(places[(x[cells] <= places) & (places <= x[cells + 1])])
+    return _Changes(kinks, np.append(x[cells], places[inside]), first, np.full(len(first), 2))
+
+
+def _higher_order(x: Array, y: Array, order: int) -> _Changes:
+    """Each kink's two one-sided polynomials cover the cells of their own samples."""
+    samples, distances = find_kinks(x, y, order)
+    first, a, b, last = samples.T
+    kinks = x[a] + distances
+    # As in refine, a kink's left side stops at the kink before it, and wins over its right side.
+    begin = np.maximum(first, np.append(0, b[:-1]))
+    end = np.minimum(last, np.append(begin[1:], len(x)))
+    parts = [(kinks[a < b], b[a < b], (last - b + 1)[a < b])]
+    for k in range(order):
+        for cell, stop, fit, fit_end in ((begin + k, b, first, a), (b + k, end, b, last)):
+            live = cell < stop
+            parts.append((x[cell[live]], fit[live], (fit_end - fit + 1)[live]))
+    return _Changes(kinks, *map(np.concatenate, zip(*parts)))
+
+
+def split_at_kinks(x: Array, y: Array, c: Array) -> tuple[Array, Array, Array]:
+    """Return the breakpoints, the coefficients and the kinks of ENO-SR, given ENO's pieces."""
+    order = len(c)
+    changes = _second_order(x, y) if order == 2 else _higher_order(x, y, order)
+    places = np.searchsorted(x, changes.kinks)
+    new = x[places] != changes.kinks
+    breaks = np.insert(x, places[new], changes.kinks[new])
+    c = np.insert(c, places[new], 0, axis=1)
+    live = changes.starts < breaks[-1]
+    pieces = fit_pieces(
+        x, y, changes.first[live], changes.lengths[live], changes.starts[live], order
+    )
+    c[:, np.searchsorted(breaks, changes.starts[live])] = pieces
+    return breaks, c, changes.kinks

@@ -1,0 +1,46 @@
+"""What a release wrote keeps opening, with the same results."""
+
+import runpy
+from pathlib import Path
+
+import joblib
+import numpy as np
+import pytest
+import zarr
+from numpy.testing import assert_allclose, assert_array_equal
+
+from skeno import decompress
+
+FOLDERS = sorted(Path(__file__).parent.glob("v[0-9]*"))
+reference = runpy.run_path(str(Path(__file__).parents[1] / "codec" / "reference.py"))["decode"]
+pytestmark = pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
+
+
+@pytest.mark.parametrize("decode", [decompress, reference], ids=["skeno", "the specification"])
+def test_streams(folder, decode):
+    with np.load(folder / "streams.npz") as stored:
+        names = [name for name in stored.files if not name.endswith("_decoded")]
+        assert len(names) >= 18
+        for name in names:
+            decoded, expected = decode(stored[name].tobytes()), stored[name + "_decoded"]
+            assert (decoded.dtype, decoded.shape) == (expected.dtype, expected.shape), name
+            assert decoded.tobytes() == expected.tobytes(), name
+
+
+def test_joblib_files_and_coefficients(folder):
+    calls = joblib.load(folder / "objects.joblib")
+    assert len(calls) >= 20
+    for thing, method, argument, expected in calls:
+        result = getattr(thing, method)(argument)
+        if method in (
+            "initial",
+            "__call__",
+        ):  # NumPy and SciPy do some of this rounding
+            assert_allclose(result, expected, rtol=1e-13)
+        else:
+            assert_array_equal(result, expected)
+
+
+def test_zarr_arrays(folder):
+    values = zarr.open_array(folder / "sine.zarr", mode="r")[:]
+    assert_allclose(values, np.sin(np.arange(150) / 20), rtol=0, atol=0.01)

@@ -1,0 +1,105 @@
+"""Write one small file of each kind that users store, into a new folder.
+
+Usage: python tests/stored/write.py FOLDER
+
+Run it when a release changes a format. The folders that exist are never written again: they stand
+for the files that users hold.
+"""
+
+import sys
+from pathlib import Path
+
+import joblib
+import numpy as np
+import zarr
+
+import skeno
+from skeno.codec import _container
+from skeno.codec._block import encode_block
+
+
+def streams(rng):
+    x, y, z = (np.linspace(0, 1, n) for n in (44, 37, 7))
+    plane = np.sin(5 * x + 3 * y[:, None]) + (x**2 + y[:, None] ** 2 < 0.5)
+    volume = np.cos(z[:, None, None] * 3 + plane[:18, :33]) + 0.01 * rng.normal(size=(7, 18, 33))
+    line = np.sin(np.arange(9000) / 300) + (np.arange(9000) > 5000) + 1e-3 * rng.normal(size=9000)
+    cases = {
+        "line": (line.astype("f4"), 1e-3),
+        "line_double": (line[::9], 1e-9),
+        "plane": (plane, 1e-3),
+        "plane_double": (plane.astype(">f8"), 1e-8),
+        "volume": (volume.astype("f4"), 2e-3),
+        "volume_double": (volume[:5, :9, :12], 1e-7),
+        "exceptions": (
+            np.where(plane > 1.7, np.nan, np.where(plane < -0.9, 1e36, plane)).astype("f4"),
+            1e-2,
+        ),
+        "plateaus": ((plane > 0.5) * np.pi + (plane > 1.5) * 0.77 + (x > 0.9) * 0.1, 1e-4),
+        "turned": ((100 * np.stack([plane, plane + 0.1, -plane], axis=-1)).astype("i2"), 2),
+        "merged": (volume[:6, :4, :8].reshape(2, 3, 4, 8).astype("f2"), 1e-2),
+        "lossless": (plane[:20, :20] - 0.5, 0),
+        "large_integers": (-(2**62) + 3**30 * np.arange(200) ** 2, 1000),
+        "mask": (plane > 1, 0),
+        "constant": (np.full((3, 4), 2.5), 0),
+        "raw": (rng.integers(0, 256, 40, dtype="u1"), 0),
+        "scalar": (np.array(7), 0),
+        "empty": (np.empty((2, 0)), 0),
+    }
+    data = {name: skeno.compress(*case) for name, case in cases.items()}
+    header = _container.Header(plane.dtype, plane.shape, (36, 25))  # several blocks, yet small
+    data["blocks"] = _container.write(
+        header, [encode_block(plane[i], 1e-2, None) for i in header.blocks()]
+    )
+    arrays = {name: np.frombuffer(stream, np.uint8) for name, stream in data.items()}
+    return arrays | {f"{name}_decoded": skeno.decompress(stream) for name, stream in data.items()}
+
+
+def objects(rng):
+    """Return (object, method, argument, result) for every class that can be stored."""
+    stencils, signals = rng.normal(size=(200, 10)), rng.normal(size=(2, 70)).cumsum(axis=1)
+    training = {"n_init": 1, "max_epochs": 20, "hidden_layer_sizes": (6,), "random_state": 0}
+    few = stencils[:10]
+    calls = [
+        (skeno.StencilScaler().fit(few), "transform", few),
+        (skeno.ReLUNetwork([few[:3], few[:1, :3]], [few[0, :3], [1]]), "__call__", few),
+        (skeno.ENOInterpolator(np.arange(70), signals[0], subcell=True), "__call__", 30 + few),
+        (skeno.euler.solve(skeno.euler.sod(), 20), "__getattribute__", "density"),
+        (skeno.euler.sod(), "initial", few[0]),
+        (skeno.euler.shu_osher(), "initial", few[0]),
+    ]
+    for kind, X, method in (
+        (skeno.ENOStencilClassifier, stencils[:, :5], "decision_function"),
+        (skeno.ENOSRClassifier, stencils, "decision_function"),
+        (skeno.ApproxENOSRRegressor, stencils, "predict"),
+    ):
+        for weights in ("exact", "pretrained", "train"):
+            calls.append((kind(weights=weights, **training).fit(X), method, X[:10]))
+    for options in (
+        {},
+        {"shape": (7, 10), "order": 3, "boundary": "reflect", "decay": 0.5},
+        {"method": "eno-sr"},
+        {"method": "eno-sr", "order": 4},
+        {"predictor": skeno.ENOStencilClassifier(weights="pretrained")},
+    ):
+        model = skeno.MultiresolutionCompressor(0.3, **options)
+        calls.append((model, "inverse_transform", model.fit_transform(signals)))
+    return [
+        (thing, method, arg, np.asarray(getattr(thing, method)(arg)))
+        for thing, method, arg in calls
+    ]
+
+
+def main(folder):
+    folder.mkdir()
+    rng = np.random.default_rng(0)
+    np.savez_compressed(folder / "streams.npz", **streams(rng))
+    joblib.dump(objects(rng), folder / "objects.joblib", compress=9)
+    codec = {"name": "skeno", "configuration": {"tolerance": 0.01}}
+    values = np.sin(np.arange(150) / 20)
+    zarr.create_array(
+        folder / "sine.zarr", data=values, chunks=(100,), serializer=codec, compressors=None
+    )
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
