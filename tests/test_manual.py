@@ -1,0 +1,72 @@
+"""The code in the README and the manual runs, and so do the examples."""
+
+import re
+import runpy
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+
+@pytest.fixture(autouse=True)
+def scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    yield
+    plt.close("all")
+
+
+def run(name):
+    return runpy.run_path(str(ROOT / "examples" / name), run_name="__main__")
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda page: page.name
+)
+def test_code_in_the_manual_runs(page):
+    exec(compile("\n".join(BLOCK.findall(page.read_text("utf-8"))), page.name, "exec"), {})
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / target).exists(), target
+
+
+def test_the_demo_beats_scipy_beside_jumps():
+    scope = run("plot_refine.py")
+    y = scope["data"]["jump function"]
+    errors = {name: abs(f(y[::2]) - y)[scope["away"]].max() for name, f in scope["methods"].items()}
+    assert errors["ENO-4, network"] == pytest.approx(errors["ENO-4, compiled"])
+    assert errors["ENO-4, network"] < min(errors["CubicSpline"], errors["PCHIP"]) / 10
+    assert Path("refine.png").exists()
+
+
+def test_gradients_flow_and_onnx_picks_the_same_shifts():
+    scope = run("plot_export.py")
+    expected = np.zeros((3, 10))
+    expected[0, 2:4], expected[1, 6:8], expected[2, 4:6] = (-1.5, 2.5), (2.5, -1.5), 0.5
+    assert_allclose(scope["gradients"], expected, atol=1e-9)
+    assert scope["same"].all()
+
+
+def test_the_search_finds_a_good_network():
+    assert run("plot_grid_search.py")["search"].best_score_ > 0.97
+
+
+def test_the_pipeline_keeps_its_accuracy():
+    assert run("plot_pipeline.py")["accuracies"][0] > 0.9
+
+
+@pytest.mark.parametrize(
+    ("name", "n_figures"),
+    [("plot_jump_and_kink.py", 1), ("plot_overshoot.py", 1), ("reproduce_paper.py", 8)],
+)
+def test_other_examples_save_their_figures(name, n_figures):
+    run(name)
+    assert len(list(Path().glob("*.png"))) == n_figures
