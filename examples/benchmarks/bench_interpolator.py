@@ -25,6 +25,7 @@ FUNCTIONS = {
     "kink": lambda x, z: np.sin(9 * x) + 3 * abs(x - z) * np.cos(x),
     "jump": lambda x, z: np.sin(9 * x) + 2 * (x > z),
     "smooth": lambda x, z: np.sin(9 * x + z),
+    "smooth, inner": lambda x, z: np.sin(9 * x + z),
 }
 RNG = np.random.default_rng(0)
 POSITIONS = RNG.uniform(0.05, 0.95, 400)
@@ -37,6 +38,8 @@ def worst_error(method: Callable, case: str, n_cells: int) -> float:
         t = np.sort(np.append(np.arange(8 * n_cells) / (8 * n_cells), z))
         if case == "jump":
             t = t[np.floor(t * n_cells) != np.floor(z * n_cells)]
+        if case == "smooth, inner":  # away from the ends, where a spline is at its worst
+            t = t[abs(t - 0.5) < 0.45]
         worst = max(worst, np.abs(method(x, function(x, z))(t) - function(t, z)).max())
     return worst
 

@@ -197,12 +197,13 @@ class MultiresolutionCompressor(OneToOneFeatureMixin, TransformerMixin, BaseEsti
             )
         check_fits_memory(8 * math.prod(X.shape), "X")
         if sparse.issparse(X):
-            out = X.astype(np.float64, copy=False).toarray(order="C")
+            rows = out = X.astype(np.float64, copy=False).toarray(order="C")
         else:
-            out = np.array(X, dtype=np.float64, order="C")
-        check_finite(out, "X")
+            rows, out = np.asarray(X), np.empty(X.shape)
+        check_finite(rows, "X")
         for block in transform.blocks(len(out)):
-            transform.decode(out[block])
+            target = out[block]
+            transform.decode(target if rows is out else rows[block], target)
         return out
 
     def score(self, X: ArrayLike, y: Any = None) -> float:

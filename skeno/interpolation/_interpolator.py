@@ -10,7 +10,7 @@ from ..stencils._checks import Array, as_real_array, check_axis, check_finite, c
 from ..stencils._layout import Layout
 from ._monotone import make_monotone
 from ._pieces import eno_pieces
-from ._subcell import split_at_kinks
+from ._subcell import enosr_pieces
 
 
 class ENOInterpolator(PPoly):
@@ -94,18 +94,15 @@ class ENOInterpolator(PPoly):
 
         breaks, ends = nodes, values
         with np.errstate(all="ignore"):
-            c = eno_pieces(nodes, values.reshape(len(nodes), -1), order)
-            c = c.reshape(order, -1, *values.shape[1:])
             if subcell and len(nodes) > 2:
                 values = np.array(values, np.float64)
-                breaks, c, self.kinks = split_at_kinks(nodes, values, c)
+                breaks, c, self.kinks = enosr_pieces(nodes, values, order)
                 ends = _within_cells(nodes, values, breaks, c) if monotone else ends
+            else:
+                c = eno_pieces(nodes, values.reshape(len(nodes), -1), order, 0)
+                c = c.reshape(order, -1, *values.shape[1:])
             if monotone:
                 make_monotone(c, np.diff(breaks), np.asarray(ends, np.float64))
-            if not np.isfinite([c.min(), c.max()]).all():
-                raise ValueError(
-                    "the derivatives of y overflow at this spacing of x; rescale x or y"
-                )
         # PPoly's own constructor would check all this again, and copy the coefficients.
         super().__init__(c[:, :1], breaks[:2], extrapolate=extrapolate)
         self.c, self.x, self.axis = c, breaks, axis

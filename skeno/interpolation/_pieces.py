@@ -5,7 +5,7 @@ import numpy as np
 from ..stencils import _eno
 from ..stencils._checks import Array
 from ..stencils._ghosts import Ghosts
-from ..stencils._lanes import Lanes
+from ..stencils._lanes import Lanes, total
 from ..stencils._lanewise import lanewise
 from ..stencils._streams import Offset, Stream
 from ._tiles import Tile, tile_indices
@@ -32,8 +32,15 @@ def _power_basis(x: list[Lanes], y: list[Lanes], origin: Lanes) -> list[Lanes]:
 
 @lanewise
 def _write_pieces(
-    nodes: Stream, values: Stream, step: Offset, out: Stream, *, order: int, uniform: bool
-) -> None:
+    nodes: Stream,
+    values: Stream,
+    step: Offset,
+    out: Stream,
+    at: Offset,
+    *,
+    order: int,
+    uniform: bool,
+) -> Lanes:
     x, y = ([stream[k * step] for k in range(2 * order - 2)] for stream in (nodes, values))
     cell = order - 2
     shift = _eno.select(y, None if uniform else x)
@@ -47,8 +54,10 @@ def _write_pieces(
         + [_eno.pick(shift, [row[o[k]] for o in others]) for k in range(cell)]
         for row in (x, y)
     )
-    for power, coefficient in enumerate(_power_basis(xs, ys, x[cell])):
-        out[order - 1 - power, 0] = coefficient
+    powers = _power_basis(xs, ys, x[cell])
+    for power, coefficient in enumerate(powers):
+        out[order - 1 - power, at] = coefficient
+    return total(powers)  # not finite if one of them is not
 
 
 @lanewise
@@ -65,22 +74,27 @@ def is_uniform(x: Array) -> bool:
     return all(abs(np.diff(part) - spacing).max() <= slack for part in (x[:64], x))
 
 
-def eno_pieces(x: Array, y: Array, order: int) -> Array:
-    """Return ENO's pieces for the columns of `y`, in the shape (order, cells, columns).
+def eno_pieces(x: Array, y: Array, order: int, spare: int) -> Array:
+    """Return ENO's pieces for the columns of `y`, in the shape (order, cells + spare, columns).
 
     On a uniform grid the stencils are chosen by undivided differences, as `refine` does, so that
     the rounding of x breaks no ties.
     """
-    c = np.empty((order, len(x) - 1, y.shape[1]))
+    n_cells, n_columns = len(x) - 1, y.shape[1]
+    c = np.empty((order, n_cells + spare, n_columns))
     nodes, uniform = np.broadcast_to(x[:, None], y.shape), is_uniform(x)
     walls = Ghosts("extrapolate", order - 2, order - 1, walls=True)
-    for index in tile_indices(c.shape[1:], 0):
+    for index in tile_indices((n_cells, n_columns), 0):
         grid, tile = Tile(nodes, index, 0, walls._replace(walls=False)), Tile(y, index, 0, walls)
-        out = np.empty((order, tile.flat.size))
-        _write_pieces(
-            tile.count, grid.flat, tile.flat, tile.step, out, order=order, uniform=uniform
-        )
-        for target, row in zip(c, out):
+        direct = tile.step == n_columns  # whole rows lie in c as they do in the tile
+        out = c.reshape(order, -1) if direct else np.empty((order, tile.flat.size))
+        peak = _write_pieces(
+            tile.count, grid.flat, tile.flat, tile.step, out, direct * tile.start * n_columns,
+            order=order, uniform=uniform,
+        )  # fmt: skip
+        if not np.isfinite(peak):
+            raise ValueError("the derivatives of y overflow at this spacing of x; rescale x or y")
+        for target, row in zip(c, () if direct else out):
             tile.part(target)[...] = tile.cells(row)
     if not uniform:
         _calm_ends(x, y, c)

@@ -175,8 +175,7 @@ def _is_plain_line(array: Array, rule: Rule) -> bool:
         and array.size > 4 * rule.width
         and array.dtype in (np.float32, np.float64)
         and array.flags.c_contiguous
-        and rule.predictor is None
-        and (rule.method == "eno" or rule.paper_sr)
+        and rule.is_window_rule
     )
 
 

@@ -102,6 +102,11 @@ class Rule(NamedTuple):
         return self.method == "eno-sr" and self.layout.order == 2
 
     @property
+    def is_window_rule(self) -> bool:
+        """Whether `selected_midpoint` is the whole rule: no predictor, and no search for kinks."""
+        return self.predictor is None and (self.method == "eno" or self.paper_sr)
+
+    @property
     def width(self) -> int:
         """The number of samples that one cell reads."""
         if self.method == "eno":

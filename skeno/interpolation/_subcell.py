@@ -7,12 +7,13 @@ import numpy as np
 from ..stencils import _eno, _enosr
 from ..stencils._checks import Array
 from ..stencils._ghosts import Ghosts
+from ..stencils._jit import kernel
 from ..stencils._kinks import find_kinks
 from ..stencils._lanes import Lanes, where
 from ..stencils._lanewise import lanewise
 from ..stencils._layout import ENOSR_TOL, ENOSR_WIDTH
 from ..stencils._streams import Stream
-from ._pieces import fit_pieces, is_uniform
+from ._pieces import eno_pieces, fit_pieces, is_uniform
 
 
 class _Changes(NamedTuple):
@@ -56,29 +57,38 @@ def _higher_order(x: Array, y: Array, order: int) -> _Changes:
     """Each kink's two one-sided polynomials cover the cells of their own samples."""
     samples, distances = find_kinks(x, y, order)
     first, a, b, last = samples.T
-    kinks = x[a] + distances
+    kinks = np.minimum(x[a] + distances, x[b])
     # As in refine, a kink's left side stops at the kink before it, and wins over its right side.
     begin = np.maximum(first, np.append(0, b[:-1]))
     end = np.minimum(last, np.append(begin[1:], len(x)))
-    parts = [(kinks[a < b], b[a < b], (last - b + 1)[a < b])]
+    parts = []
     for k in range(order):
         for cell, stop, fit, fit_end in ((begin + k, b, first, a), (b + k, end, b, last)):
             live = cell < stop
             parts.append((x[cell[live]], fit[live], (fit_end - fit + 1)[live]))
+    parts.append((kinks[a < b], b[a < b], (last - b + 1)[a < b]))  # last: it may round to a node
     return _Changes(kinks, *map(np.concatenate, zip(*parts)))
 
 
-def split_at_kinks(x: Array, y: Array, c: Array) -> tuple[Array, Array, Array]:
-    """Return the breakpoints, the coefficients and the kinks of ENO-SR, given ENO's pieces."""
-    order = len(c)
+@kernel
+def _open_gaps(rows: Array, places: Array) -> None:
+    """Move entries back in place, leaving one free before each of the sorted `places`."""
+    for row in rows:
+        stop = len(row) - len(places)
+        for k in range(len(places) - 1, -1, -1):
+            for index in range(stop - 1, places[k] - 1, -1):
+                row[np.uint64(index + k + 1)] = row[np.uint64(index)]
+            stop = places[k]
+
+
+def enosr_pieces(x: Array, y: Array, order: int) -> tuple[Array, Array, Array]:
+    """Return the breakpoints, the coefficients and the kinks of ENO-SR for 1-D float64 `y`."""
     changes = _second_order(x, y) if order == 2 else _higher_order(x, y, order)
     places = np.searchsorted(x, changes.kinks)
     new = x[places] != changes.kinks
     breaks = np.insert(x, places[new], changes.kinks[new])
-    c = np.insert(c, places[new], 0, axis=1)
-    live = changes.starts < breaks[-1]
-    pieces = fit_pieces(
-        x, y, changes.first[live], changes.lengths[live], changes.starts[live], order
-    )
-    c[:, np.searchsorted(breaks, changes.starts[live])] = pieces
+    c = eno_pieces(x, y[:, None], order, len(breaks) - len(x)).reshape(order, -1)
+    _open_gaps(c, places[new])
+    starts, first, lengths = (part[changes.starts < breaks[-1]] for part in changes[1:])
+    c[:, np.searchsorted(breaks, starts)] = fit_pieces(x, y, first, lengths, starts, order)
     return breaks, c, changes.kinks

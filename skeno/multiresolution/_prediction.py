@@ -11,12 +11,13 @@ from ..interpolation._tiles import Tile, tile_indices
 from ..stencils._checks import Array
 from ..stencils._eno import differences
 from ..stencils._ghosts import Ghosts
+from ..stencils._lanes import Lanes, where
 from ..stencils._lanewise import lanewise
 from ..stencils._streams import Offset, Stream
 
 
 @lanewise
-def _half_a_cell_on(values: Stream, step: Offset, out: Stream, *, order: int) -> None:
+def half_a_cell_on(values: Stream, step: Offset, out: Stream, *, order: int) -> None:
     """Newton's backward series from the window's last value."""
     window = [values[k * step] for k in range(order)]
     value = window[-1]
@@ -24,6 +25,11 @@ def _half_a_cell_on(values: Stream, step: Offset, out: Stream, *, order: int) ->
         window = differences(window)
         value = value + math.comb(2 * k, k) / 4**k * window[-1]
     out[0] = value
+
+
+def thresholded(detail: Lanes, threshold: Lanes) -> Lanes:
+    """Return the detail, or 0 if the prediction is close enough without it."""
+    return where(abs(detail) > threshold, detail, 0)
 
 
 def _tame(values: Array, tile: Tile) -> None:
@@ -55,5 +61,5 @@ def predictions(known: Array, n_new: int, axis: int, rule: Rule) -> Iterator[tup
             last = (*index[:axis], slice(n - 1, n), *index[axis + 1 :])
             tile = Tile(known, last, axis, Ghosts("edge", order - 1, 0))
             out = np.empty_like(tile.flat)
-            _half_a_cell_on(tile.count, tile.flat, tile.step, out, order=order)
+            half_a_cell_on(tile.count, tile.flat, tile.step, out, order=order)
             yield tile, tile.cells(out)

@@ -15,13 +15,15 @@ from ..interpolation._predictor import stages as predictor_stages
 from ..interpolation._rule import Rule
 from ..interpolation._tiles import Tile
 from ..stencils._checks import Array
-from ..stencils._lanes import Lanes, where
+from ..stencils._lanes import Lanes
 from ..stencils._lanewise import lanewise
 from ..stencils._streams import Stream
-from ._prediction import predictions
+from ._line import decode_line, encode_line
+from ._prediction import predictions, thresholded
 from ._stages import Stage, plan_stages
 
 _BLOCK = 1 << 18  # samples of short rows that go through all levels together
+_LONG_LINE = 1000
 
 
 def resolve_rule(order: Any, method: Any, boundary: Any, predictor: Any) -> Rule:
@@ -34,7 +36,7 @@ def resolve_rule(order: Any, method: Any, boundary: Any, predictor: Any) -> Rule
 
 @lanewise
 def _drop_small(details: Stream, threshold: Lanes) -> None:
-    details[0] = where(abs(details[0]) > threshold, details[0], 0)
+    details[0] = thresholded(details[0], threshold)
 
 
 class Transform:
@@ -62,6 +64,9 @@ class Transform:
 
     def encode(self, rows: Array, out: Array) -> None:
         """Write the coefficients of one block of rows into the contiguous float64 `out`."""
+        if self._is_one_line(rows):
+            encode_line(rows[0], self.thresholds, [*map(self._rule, self.stages)], out[0])
+            return
         values, details = (a.reshape(-1, *self.shape) for a in (rows, out))
         details[self.coarse] = values[self.coarse]
         if not self.stages:
@@ -87,9 +92,16 @@ class Transform:
                 if stage is not final:
                     np.add(predicted, detail, out=tile.part(fine))
 
-    def decode(self, rows: Array) -> None:
-        """Turn one contiguous float64 block of coefficients into samples, in place."""
-        grids = rows.reshape(-1, *self.shape)
+    def decode(self, rows: Array, out: Array) -> None:
+        """Write the samples of one block of coefficients into the contiguous float64 `out`.
+
+        `rows` may be `out` itself.
+        """
+        if self._is_one_line(rows) and rows is not out:
+            decode_line(rows[0], [*map(self._rule, self.stages)], out[0])
+            return
+        out[...] = rows
+        grids = out.reshape(-1, *self.shape)
         for stage in self.stages:
             new = grids[:, *stage.new]
             for tile, predicted in self._predict(grids[:, *stage.known], new, stage):
@@ -101,8 +113,20 @@ class Transform:
         coarse = rows.reshape(-1, *self.shape)[self.coarse]
         return int(np.count_nonzero(rows) - np.count_nonzero(coarse)), rows.size - coarse.size
 
+    def _is_one_line(self, rows: Array) -> bool:
+        plain = rows.dtype in (np.float32, np.float64) and self.rule.is_window_rule
+        return (
+            plain
+            and len(rows) == len(self.shape) == 1
+            and rows.size >= _LONG_LINE
+            and bool(self.stages)
+        )
+
+    def _rule(self, stage: Stage) -> Rule:
+        whole_period = (self.shape[stage.axis] - 1) % stage.steps[stage.axis] == 0
+        if self.rule.boundary == "periodic" and not whole_period:
+            return self.rule._replace(boundary="extrapolate")
+        return self.rule
+
     def _predict(self, known: Array, new: Array, stage: Stage) -> Iterator[tuple[Tile, Array]]:
-        rule = self.rule
-        if rule.boundary == "periodic" and (self.shape[stage.axis] - 1) % stage.steps[stage.axis]:
-            rule = rule._replace(boundary="extrapolate")  # these samples span no whole period
-        return predictions(known, new.shape[stage.axis + 1], stage.axis + 1, rule)
+        return predictions(known, new.shape[stage.axis + 1], stage.axis + 1, self._rule(stage))

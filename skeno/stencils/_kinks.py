@@ -17,7 +17,7 @@ _EPS = float(np.finfo(float).eps)
 
 def reach(order: int) -> int:
     """Return how many samples on either side of a cell can affect its value."""
-    return 2 * max(order, 3) + 2
+    return 2 * max(order, 3) + 4
 
 
 @part
@@ -40,11 +40,11 @@ def _value(x: Array, first: int, count: int, newton: Array, origin: float, t: fl
 
 
 @part
-def _beats(bends: Array, node: int, direction: int, count: int, margin: float) -> bool:
+def _beats(bends: Array, node: int, direction: int, count: int) -> bool:
     """Tell whether the bend at `node` exceeds the next `count` in one direction."""
     for k in range(1, count + 1):
         other = node + direction * k
-        if 0 <= other < len(bends) and not bends[node] - bends[other] > margin:
+        if 0 <= other < len(bends) and bends[node] <= bends[other]:
             return False
     return True
 
@@ -61,15 +61,32 @@ def _stencils(y: Array, a: int, b: int, order: int) -> tuple[int, int]:
 
 
 @part
-def _crossing(x: Array, y: Array, a: int, b: int, order: int, work: Array) -> tuple[float, float]:
-    """Find where the fits up to sample `a` and from sample `b` on cross, between the two.
+def _is_peak(bends: Array, node: int, span: int) -> bool:
+    return _beats(bends, node, -1, span) and _beats(bends, node, 1, span)
 
-    Return the distance from ``x[a]``, or -1, and the size of the change of slope.
+
+@part
+def _flagged(bends: Array, node: int, span: int) -> tuple[int, int]:
+    """Return the ends of the flagged pair of cells around `node`, or of the cell after it.
+
+    They are equal if neither is flagged. Without pairs, a kink near a node would be missed.
+    """
+    if _is_peak(bends, node, span):
+        return node - 1, node + 1
+    single = _beats(bends, node, -1, span - 1) and _beats(bends, node + 1, 1, span - 1)
+    return node, node + (single and not _is_peak(bends, node + 1, span))
+
+
+@part
+def _crossing(x: Array, y: Array, a: int, b: int, order: int, least: float, work: Array) -> float:
+    """Return how far right of ``x[a]`` the fits up to sample `a` and from sample `b` on cross.
+
+    It is -1 unless the gap between them changes sign between the two, by more than `least`.
     """
     first, last = _stencils(y, a, b, order)
     n_left, n_right, left, right = a - first + 1, last - b + 1, work[0], work[1]
     if min(n_left, n_right) < 2:
-        return -1.0, 0.0
+        return -1.0
     _fit(x, y, first, n_left, left)
     _fit(x, y, b, n_right, right)
 
@@ -78,15 +95,46 @@ def _crossing(x: Array, y: Array, a: int, b: int, order: int, work: Array) -> tu
 
     low, high = 0.0, x[b] - x[a]
     start, end = gap(low), gap(high)
-    if not (start < 0 < end or end < 0 < start):
-        return -1.0, 0.0
+    if not (start < 0 < end or end < 0 < start) or abs(end - start) <= least:
+        return -1.0
     for _ in range(56):
         middle = 0.5 * (low + high)
         if (gap(middle) < 0) == (start < 0):
             low = middle
         else:
             high = middle
-    return high, abs(end - start) / (x[b] - x[a])
+    return high
+
+
+@part
+def _noise(y: Array, a: int, b: int, order: int) -> float:
+    """Return the gap between two fits that rounding and ENO-SR's tolerance can explain."""
+    first, last = _stencils(y, a, b, order)
+    low = high = y[first]
+    for k in range(first, last + 1):
+        low, high = min(low, y[k]), max(high, y[k])
+    return ENOSR_TOL * (high - low) + 2.0 ** (order + 2) * _EPS * max(high, -low)
+
+
+@part
+def _locate(
+    x: Array, y: Array, bends: Array, a: int, b: int, order: int, work: Array
+) -> tuple[int, int, float]:
+    """Narrow flagged cells down to one cell or sample. The distance is -1 if there is no kink."""
+    # Fits of smooth data cross too, but at an angle far below that of the curvature.
+    width = (x[b] - x[a]) / (b - a)
+    curvature = max(bends[max(a - 1, 0)], bends[min(b + 1, len(y) - 1)])
+    least = (b - a) * (0.5 * curvature * width * width + _noise(y, a, b, order))
+    distance = _crossing(x, y, a, b, order, least, work)
+    if distance < 0 or b - a == 1:
+        return a, b, distance
+    node = a + 1  # belongs to one side: fit again with it
+    past = distance - (x[node] - x[a])
+    a, b = (node, b) if past > 0 else (a, node)
+    distance = _crossing(x, y, a, b, order, 0.0, work)
+    if 0 < distance < x[b] - x[a] and abs(past) > 1e-12 * width:
+        return a, b, distance
+    return node, node, 0.0 if abs(past) <= 0.1 * width else -1.0
 
 
 @kernel
@@ -97,7 +145,7 @@ def find_kinks(x: Array, y: Array, order: int) -> tuple[Array, Array]:
     `a`, and its right one through `b` to `last`. It lies the returned distance right of
     ``x[a]``. Either b = a + 1, or the kink is on the sample a = b.
     """
-    n, span = len(y), max(order, 3)
+    n = len(y)
     bends, work = np.zeros(n), np.empty((2, order))
     for k in range(1, n - 1):
         turn = (y[k + 1] - y[k]) / (x[k + 1] - x[k]) - (y[k] - y[k - 1]) / (x[k] - x[k - 1])
@@ -105,47 +153,16 @@ def find_kinks(x: Array, y: Array, order: int) -> tuple[Array, Array]:
     samples, distances, count = np.empty((n // 2 + 1, 4), np.int64), np.empty(n // 2 + 1), 0
     free = 0  # the first node that the last flagged cells leave alone
     for node in range(1, n - 1):
-        if node < free or not bends[node] > bends[node - 1]:
+        if node < free or bends[node] <= bends[node - 1]:
             continue
-        if _beats(bends, node, 1, span, 0.0) and _beats(bends, node, -1, span, 0.0):
-            a, b, outer = (
-                node - 1,
-                node + 1,
-                max(bends[max(node - 2, 0)], bends[min(node + 2, n - 1)]),
-            )
-        elif _beats(bends, node + 1, 1, span - 1, 0.0) and _beats(bends, node, -1, span - 1, 0.0):
-            if (
-                bends[node + 1] > bends[node]
-                and _beats(bends, node + 1, -1, span, 0.0)
-                and _beats(bends, node + 1, 1, span, 0.0)
-            ):
-                continue  # the next node flags this cell as half of a pair
-            a, b, outer = node, node + 1, max(bends[node - 1], bends[min(node + 2, n - 1)])
-        else:
-            continue
-        free = b + 1
-        distance, turn = _crossing(x, y, a, b, order, work)
-        # Fits of smooth data cross too, but at an angle far below that of the curvature.
-        width = (x[b] - x[a]) / (b - a)
-        first, last = _stencils(y, a, b, order)
-        low, high = y[first : last + 1].min(), y[first : last + 1].max()
-        noise = ENOSR_TOL * (high - low) + 2.0**order * 4 * _EPS * max(high, -low)
-        if distance < 0 or turn * width <= 0.5 * outer * width * width + noise:
-            continue
-        if b - a == 2:  # the middle sample belongs to one side: fit again with it
-            past = distance - (x[node] - x[a])
-            a, b = (node, b) if past > 0 else (a, node)
-            distance = _crossing(x, y, a, b, order, work)[0]
-            if distance < 0 and abs(past) > 0.1 * width:
-                continue
-            if not x[a] < x[a] + distance < x[b] or turn * abs(past) < 2.0**order * _EPS * max(
-                high, -low
-            ):
-                a, b, distance = node, node, 0.0
+        a, b = _flagged(bends, node, max(order, 3))
+        if a < b:
+            free = b + 1
+            a, b, distances[count] = _locate(x, y, bends, a, b, order, work)
             first, last = _stencils(y, a, b, order)
-        samples[count], distances[count] = (first, a, b, last), distance
-        count += 1
-    return samples[:count], distances[:count]
+            samples[count] = first, a, b, last
+            count += distances[count] >= 0
+    return samples[:count].copy(), distances[:count].copy()
 
 
 @kernel

@@ -59,12 +59,14 @@ def test_agrees_with_refine_on_a_uniform_grid_ties_included(order, subcell):
             assert_allclose(f(t[::2]), y, atol=1e-8)
 
 
-def test_higher_order_enosr_refines_every_axis_alike():
+@pytest.mark.parametrize("order", [3, 4, 6])
+def test_higher_order_enosr_refines_every_axis_alike(order):
     x = np.linspace(0, 1, 300)
     lines = kinked(x, np.linspace(0.2, 0.8, 200)[:, None])
-    expected = [refine(line, 4, method="eno-sr") for line in lines]
-    assert_array_equal(refine(lines, 4, method="eno-sr", axes=1), expected)
-    assert_array_equal(refine(lines.T, 4, method="eno-sr", axes=0).T, expected)
+    lines = np.vstack([lines, np.random.default_rng(0).normal(size=(900, 300)) ** 3])
+    expected = [refine(line, order, method="eno-sr") for line in lines]
+    assert_array_equal(refine(lines, order, method="eno-sr", axes=1), expected)
+    assert_array_equal(refine(lines.T, order, method="eno-sr", axes=0).T, expected)
 
 
 @pytest.mark.parametrize("spread", [1, 3])

@@ -76,6 +76,18 @@ def test_the_bound_holds_across_tiles_and_blocks(n_rows, shape):
     assert 1.9 < np.abs(model.inverse_transform(model.transform(X)) - X).max() <= 2
 
 
+@pytest.mark.parametrize("options", PREDICTIONS[:4], ids=str)
+@pytest.mark.parametrize("n", [1000, 1024, 1025, 3001])
+def test_a_long_line_alone_gives_the_same_bits_as_in_a_batch(n, options):
+    X = rough_rows(2, n, np.random.default_rng(n)).astype("f4" if n % 2 else "f8")
+    model = MultiresolutionCompressor(1.0, **options).fit(X)
+    coefficients = model.transform(X)
+    assert_array_equal(model.transform(X[1:]), coefficients[1:])
+    assert_array_equal(
+        model.inverse_transform(coefficients[1:]), model.inverse_transform(coefficients)[1:]
+    )
+
+
 def test_another_process_decodes_from_a_joblib_file(tmp_path):
     X = rough_rows(4, 300, np.random.default_rng(0))
     trained = ENOStencilClassifier(3, weights="train", max_epochs=3, n_init=1, random_state=0)
