@@ -14,12 +14,7 @@ from skeno import ENOInterpolator
 
 
 def function(x: np.ndarray) -> np.ndarray:
-    return (
-        0.3 * np.sin(5 * x)
-        + (x > 0.3)
-        - 3 * np.maximum(x - 0.5, 0) ** 2
-        + 7 * np.maximum(x - 0.727, 0)
-    )
+    return 0.5 * np.sin(5 * x) + (x > 0.3) + 7 * np.maximum(x - 0.705, 0)
 
 
 x, t = np.linspace(0, 1, 23), np.linspace(0, 1, 4000)

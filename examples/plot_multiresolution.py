@@ -36,7 +36,7 @@ figure, (left, right) = plt.subplots(1, 2, figsize=(10, 3.2), layout="constraine
 left.plot(x, jump_function(x), color="0.8", linewidth=4, label="original")
 left.plot(x, decoded, label="decoded")
 left.set(xlabel="x", title="ENO-3, tolerance 0.5")
-left.legend(loc="lower right")
+left.legend(loc="lower left")
 right.eventplot([x[level[:, 0]] for level in levels], lineoffsets=range(1, 6), linelengths=0.6)
 right.set(xlabel="x", ylabel="level", title="kept details")
 figure.savefig("multiresolution_1d.png", dpi=100)

@@ -13,7 +13,7 @@ from skeno import ENOInterpolator
 
 x, t = np.arange(16), np.linspace(0, 15, 1000)
 cases = {
-    "noise that must stay positive": np.random.default_rng(3).normal(0.3, 0.5, 16).clip(0),
+    "noise that must stay positive": np.random.default_rng(1).uniform(-0.6, 1, 16).clip(0),
     "jumps closer than a stencil": np.isin(x, [5, 6, 9]).astype(float),
 }
 figure, axes = plt.subplots(1, 2, figsize=(10, 3.2), layout="constrained")

@@ -28,8 +28,8 @@ def heading(title: str, remark: str) -> None:
 def accuracy() -> None:
     heading(
         "Accuracy of the trained networks, in %",
-        "On a fresh draw, rounding ties included. Ours are higher: they read normalised\n"
-        "differences, and were also trained on stencils near the decision boundaries.",
+        "On a fresh draw, rounding ties included. Our networks read normalised differences,\n"
+        "and were also trained on stencils near the decision boundaries.",
     )
     for task, order, published in (
         ("interpolation", 3, 99.32),
@@ -41,7 +41,7 @@ def accuracy() -> None:
         print(f"{task:15}p = {order}  ours {100 * score:.2f}  paper {published}")
     model = skeno.ENOSRClassifier(weights="pretrained")
     score = model.score(*datasets.make_enosr_stencils(random_state=1))
-    print(f"{'ENO-SR':20}  ours {100 * score:.2f}  paper 99.81")
+    print(f"{'ENO-SR':20}  ours {100 * score:.3f}  paper 99.81")
     print("Reconstruction with p = 2 falls short only on the ties, where either stencil is right;")
     print("examples/benchmarks/bench_shipped.py gives the figures without them.")
 
@@ -50,7 +50,8 @@ def orders() -> None:
     heading(
         "Orders of accuracy, fitted from 32 to 16,384 cells",
         "The paper's regressor falls to first order on fine grids. Ours sees only second\n"
-        "differences, so the linear trend cannot mislead it.",
+        "differences, so the linear trend cannot mislead it. ENO-3's error on f1 depends on where\n"
+        "the kink falls in its cell, so its fitted order is rough.",
     )
     methods = {
         "ENO-3": ({"order": 3}, ("1", "3")),
@@ -95,7 +96,7 @@ def approximation() -> None:
             ax.plot(x, eno, linewidth=1, label="ENO")
             ax.plot(x, deleno, ".", markersize=3, label="DeLENO")
             ax.set(title=f"p = {order}, {n} to {2 * n} cells")
-    axes[0, 0].legend(loc="upper left")
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
     figure.savefig("paper_approximation.png", dpi=100)
 
 
@@ -166,7 +167,8 @@ def field_and_image() -> None:
     heading(
         "Image compression: relative L¹, L² and maximum error, and rate",
         "The paper's image is not available. This is scikit-learn's china.jpg at the same size,\n"
-        "in grey from 0 to 1. The paper's 5.343e-3 for DeLENO-3 is read as 5.343e-2.",
+        "in grey from 0 to 1. The paper's 5.343e-3 for DeLENO-3 is read as 5.343e-2.\n"
+        "A picture with this much fine texture keeps more details.",
     )
     photo = load_sample_image("china.jpg").mean(axis=2) / 255
     published = [

@@ -38,6 +38,15 @@ def test_nothing_is_public_by_accident():
         assert {prefix + name for name in module.__all__} - {"euler", "datasets"} <= set(listed)
 
 
+def test_a_run_leaves_no_thread_and_no_start_method_behind():
+    code = """
+import multiprocessing, threading, skeno
+skeno.euler.solve(skeno.euler.sod(), 20)
+print(threading.active_count(), multiprocessing.get_start_method(allow_none=True))
+"""
+    assert naive.run_python(code) == "1 None\n"
+
+
 def test_import_is_light_and_silent():
     code = "import sys, skeno; print({'torch', 'skorch', 'matplotlib', 'zarr'} & set(sys.modules))"
     assert naive.run_python(code) == "set()\n"

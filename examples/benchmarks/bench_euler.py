@@ -75,7 +75,7 @@ def main() -> None:
     plt.axhline(TARGET, color="grey", linestyle=":")
     plt.gca().set(xlabel="time in seconds", ylabel="L¹ error of the density")
     plt.legend()
-    plt.savefig("bench_euler.png", dpi=120)
+    plt.savefig("bench_euler.png", dpi=120, bbox_inches="tight")
 
     for order in (2, 3):
         network = ENOStencilClassifier(order, weights="pretrained")

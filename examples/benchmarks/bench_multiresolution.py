@@ -53,6 +53,8 @@ def main() -> None:
             1e-3,
         ),
         "chirp": (np.sin(3000 * x**2), 1e-3),
+        "fast sine": (np.sin(100_000 * x), 0.1),
+        "waves, 513²": (np.sin(300 * g[::4, None]) * np.sin(400 * g[::4] ** 2), 0.1),
         "sine with noise": (np.sin(9 * x) + 0.01 * rng.normal(size=len(x)), 0.04),
         "ECG": (pywt.data.ecg().astype(float), 5.0),
         "camera": (pywt.data.camera().astype(float), 10.0),

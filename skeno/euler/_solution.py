@@ -60,7 +60,7 @@ class Solution:
             raise ValueError("axes must be three matplotlib Axes: density, velocity and pressure")
         for ax, name in zip(axes, ("density", "velocity", "pressure")):
             ax.plot(self.x, getattr(self, name), **style)
-            ax.set(xlabel="x", title=f"{name} at t = {self.time:g}")
+            ax.set(xlabel="x", title=name)
         if "label" in style:
             axes[0].legend()
         return axes

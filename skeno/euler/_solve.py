@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from tqdm.auto import tqdm
 
 from ..interpolation._rule import Rule
 from ..stencils._checks import (
@@ -18,6 +17,7 @@ from ..stencils._checks import (
     check_integer,
     check_real,
 )
+from ..stencils._progress import progress
 from ._problems import Problem, boundary_pair, initial_state
 from ._scheme import INTEGRATORS, Scheme
 from ._solution import Solution
@@ -144,7 +144,7 @@ def solve(
     time, n_steps, states = 0.0, 0, {}
     crossing = spacing / speed_unit
     style = "{l_bar}{bar}| t = {n:.3g} of {total:.3g} [{elapsed}<{remaining}]"
-    with tqdm(total=problem.t_final, bar_format=style, disable=not verbose) as bar:
+    with progress(verbose, problem.t_final, bar_format=style) as advance:
         for stop in sorted({*wanted, problem.t_final}):
             while time < stop:
                 ratio = float(cfl) / scheme.top_speed
@@ -162,8 +162,7 @@ def solve(
                     raise breakdown(f"density or pressure is not positive; try {advice}")
                 time = stop if ratio == remaining else min(time + ratio * crossing, stop)
                 n_steps += 1
-                if verbose:
-                    bar.update(time - bar.n)
+                advance(ratio * crossing)
             density, velocity, pressure = _primitive(scheme.conserved, problem.gamma) * units
             states[stop] = Solution(x, density, velocity, pressure, stop, n_steps)
     return dataclasses.replace(states[problem.t_final], snapshots=tuple(states[t] for t in wanted))

@@ -44,7 +44,7 @@ class Tile:
         self._order = [axis, *others]
         lines = values[(*index[:axis], slice(None), *index[axis + 1 :])].transpose(self._order)
         length = self.n_cells + self.width - 1
-        self._along_last = axis == values.ndim - 1 and self.n_cells >= _MIN_RUN
+        self._along_last = axis == values.ndim - 1 and self.n_cells >= 2 * self.width + 4
         self._shape = (length, *lines.shape[1:])
         self.flat = np.empty(math.prod(self._shape))
         ghosts.fill(lines, self.start, self.padded(self.flat))

@@ -75,7 +75,7 @@ class _Perceptron(torch.nn.Module):
 class _Schedule(Callback):
     """Sets the rate before every step, and ends a run that has diverged."""
 
-    def __init__(self, n_steps: int, on_epoch: Callable[[], Any]) -> None:
+    def __init__(self, n_steps: int, on_epoch: Callable[[int], Any]) -> None:
         self.n_steps, self.on_epoch, self.step = n_steps, on_epoch, 0
 
     def on_batch_begin(self, net: Any, training: bool = False, **_: Any) -> None:
@@ -88,7 +88,7 @@ class _Schedule(Callback):
             net.optimizer_.param_groups[0]["lr"] = net.lr * max(rate, tail)
 
     def on_epoch_end(self, net: Any, **_: Any) -> None:
-        self.on_epoch()
+        self.on_epoch(1)
         if not torch.isfinite(net.module_.effective()).all():
             raise FloatingPointError
 
@@ -162,7 +162,7 @@ def check_device(device: Any) -> None:
         raise ValueError(f"device={device!r} cannot be used: {error}") from error
 
 
-def train_once(job: Job, seed: int, on_epoch: Callable[[], Any] = bool) -> Run | None:
+def train_once(job: Job, seed: int, on_epoch: Callable[[int], Any] = lambda n: None) -> Run | None:
     """Train from the random start that `seed` gives; return None if the run diverges."""
     rng = np.random.default_rng(seed)
     dtype = torch.float32 if torch.device(job.device).type == "mps" else torch.float64

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
 from sklearn.exceptions import ConvergenceWarning
-from tqdm.auto import tqdm
 
 from ..stencils._checks import Array
+from ..stencils._progress import progress
 from ._features import Design, Features
 from ._forward import forward
 from ._network import ReLUNetwork
@@ -80,17 +80,17 @@ class _Trainer:
         job, settings = self.job, self.settings
         check_device(job.device)
         total = len(seeds) * job.n_epochs
-        with tqdm(total=total, desc="training", unit="epoch", disable=not settings.verbose) as bar:
+        with progress(settings.verbose, total, desc="training", unit="epoch") as advance:
             if len(seeds) == 1 or effective_n_jobs(settings.n_jobs) == 1:
                 for seed in seeds:
-                    result = self._judge(train_once(job, seed, bar.update))
+                    result = self._judge(train_once(job, seed, advance))
                     yield result
                     if result is not None and result.error == 0:  # no later restart could win
                         return
             else:
                 parallel = Parallel(n_jobs=settings.n_jobs)
                 for run in parallel(delayed(train_once)(job, seed) for seed in seeds):
-                    bar.update(job.n_epochs)
+                    advance(job.n_epochs)
                     yield self._judge(run)
 
     def _judge(self, run: Run | None) -> Trained | None:

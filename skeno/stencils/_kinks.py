@@ -1,6 +1,6 @@
 """Locating kinks inside their cells, on any grid and at any order.
 
-The scheme is that of Aràndiga, Cohen, Donat and Dyn (doi:10.1137/S0036142903426245), which
+The scheme is that of Aràndiga, Cohen, Donat and Dyn (2005), which
 De Ryck, Mishra and Ray (doi:10.1007/s40324-022-00299-w) simplify to second order: flag cells and
 pairs of cells by second differences, fit a polynomial on each side, and see where they cross.
 Values that are not finite mark the end of the data.
