@@ -27,7 +27,7 @@ for f, label, color in ((spline, "CubicSpline", "C1"), (eno, "ENOInterpolator", 
     top.plot(t, f(t), color, label=label)
     bottom.semilogy(t, np.abs(f(t) - function(t)), color, linewidth=1)
 top.plot(x, function(x), "k.", label="samples")
-top.legend(loc="upper left")
+top.legend(loc="upper left", fontsize="small", frameon=False)
 top.set(title="23 samples of a jump and a kink", xlabel="x")
 bottom.set(title="error", xlabel="x", ylim=(1e-6, 1))
 figure.savefig("jump_and_kink.png", dpi=100)

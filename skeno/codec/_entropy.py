@@ -48,7 +48,9 @@ def _flag_row(marks: Array, start: int) -> int:
     if (low | high) & ~(31 * _EACH_BYTE):
         return -1
     levels = (low >> 2 & 7 * _EACH_BYTE) + (high >> 2 & 7 * _EACH_BYTE)
-    return (FLAG + FLAG_CLASS[np.uint64(levels * _EACH_BYTE >> 56 & 127)]) * ROW
+    # The product wraps, which is defined only for unsigned numbers; its top byte is the sum.
+    total = np.uint64(levels) * np.uint64(_EACH_BYTE) >> np.uint64(56)
+    return (FLAG + FLAG_CLASS[total]) * ROW
 
 
 @part

@@ -63,7 +63,7 @@ class MultiresolutionCompressor(OneToOneFeatureMixin, TransformerMixin, BaseEsti
         The shape of one signal.
     n_levels_ : int
         The number of levels.
-    thresholds_ : ndarray of shape (n_levels_,)
+    thresholds_ : ndarray
         The threshold of each level, from coarse to fine.
     order_, method_, boundary_, predictor_
         The prediction in use.

@@ -133,6 +133,7 @@ class ENOStencilClassifier(ShiftClassifier):
 
 complete_doc(
     ENOStencilClassifier,
-    "the paper's (4,) for two\n        shifts and (10, 6, 4) for three, (4n², 12n, 6n) for n more,"
-    " and (32, 32) for labels\n        that are not ENO's.",
+    """the paper's (4,) for two
+        shifts and (10, 6, 4) for three, (4n², 12n, 6n) for any other number n, and (32, 32) for
+        labels that are not ENO's.""",
 )

@@ -49,7 +49,8 @@ def solve(
     n_cells : int
         Number of equal cells.
     order : int, optional
-        Order of the ENO reconstruction, from 1. By default the predictor's own, else 4.
+        Order of the ENO reconstruction, from 1. By default 4, or with a predictor its own,
+        else 3.
     predictor : classifier, optional
         A predictor for reconstruction, which then chooses every stencil.
     cfl : float, default=0.5
@@ -100,7 +101,8 @@ def solve(
     if not isinstance(problem, Problem):
         raise ValueError(f"problem must be a Problem, such as euler.sod(); got {problem!r}")
     n_cells = check_integer(n_cells, "n_cells", 1)
-    rule = Rule.resolve("reconstruction", order, default_order=4, predictor=predictor)
+    usual = 4 if predictor is None else 3  # the highest order that has a shipped network
+    rule = Rule.resolve("reconstruction", order, default_order=usual, predictor=predictor)
     if check_real(cfl, "cfl", 0, strict=True) > 1:
         raise ValueError(f"cfl must be at most 1, or the scheme is unstable; got {cfl!r}")
     max_steps = check_integer(max_steps, "max_steps", 1)

@@ -6,7 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import PPoly
 
-from ..stencils._checks import Array, as_real_array, check_axis, check_finite, check_flag
+from ..stencils._checks import (
+    Array,
+    as_real_array,
+    check_axis,
+    check_finite,
+    check_fits_memory,
+    check_flag,
+)
 from ..stencils._layout import Layout
 from ._monotone import make_monotone
 from ._pieces import eno_pieces
@@ -130,6 +137,7 @@ def _checked_samples(x: ArrayLike, y: ArrayLike, axis: Any) -> tuple[Array, Arra
             f"the length of y along axis {axis} is {values.shape[axis]}, "
             f"but x has {len(given)} points"
         )
+    check_fits_memory(2 * 8 * values.size, "y")
     check_finite(given, "x")
     check_finite(values, "y")
     nodes = np.array(given, np.float64)

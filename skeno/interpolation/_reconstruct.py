@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..stencils._checks import Array, as_real_array, check_axis, check_finite
+from ..stencils._checks import Array, as_real_array, check_axis, check_finite, check_fits_memory
 from ._output import result_type, store
 from ._rule import Rule
 from ._tiles import Tile, tile_indices
@@ -64,6 +64,7 @@ def reconstruct(
     rule = Rule.resolve(
         "reconstruction", order, default_order=3, boundary=boundary, predictor=predictor
     ).for_length(array.shape[axis])
+    check_fits_memory(2 * array.size * result_type(array).itemsize, "averages")
     check_finite(array, "averages")
     left, right = (np.empty(array.shape, result_type(array)) for _ in range(2))
     for index in tile_indices(array.shape, axis):

@@ -131,8 +131,8 @@ def _check_axes(axes: Any, ndim: int) -> list[int]:
 
 def _check_periodic(array: Array, axes: list[int]) -> None:
     check_finite(array, "values")
-    size = max(float(array.max()), -float(array.min()))
-    allowed = size * math.sqrt(np.finfo(result_type(array)).eps)
+    low, high, eps = float(array.min()), float(array.max()), float(np.finfo(result_type(array)).eps)
+    allowed = math.sqrt(eps) * (high - low) + 8 * eps * max(high, -low)
     for axis in axes:
         lines = np.moveaxis(array, axis, 0)
         if np.abs(np.subtract(lines[0], lines[-1], dtype=np.float64)).max() > allowed:

@@ -132,6 +132,11 @@ def test_model_selection():
     assert search.fit(rows, enosr_shift(rows)).best_params_ == {"tol": 1e-10}
 
 
+def test_the_regressors_compiled_scaling_is_the_scalers():
+    rows = naive.hard_stencils(10)
+    assert_array_equal(ApproxENOSRRegressor().network_input(rows), StencilScaler().transform(rows))
+
+
 def test_scaler_keeps_frames():
     frame = pd.DataFrame([[2, 4, 3], [5, 5, 5]], columns=list("abc"), index=[7, 8])
     scaled = StencilScaler().set_output(transform="pandas").fit_transform(frame)

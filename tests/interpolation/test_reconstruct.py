@@ -42,6 +42,8 @@ def test_any_axis():
 def test_bad_arguments_are_named():
     with pytest.raises(ValueError, match="averages contains NaN"):
         reconstruct([1, np.nan])
+    with pytest.raises(ValueError, match="averages is too large"):
+        reconstruct(np.broadcast_to(0.0, 10**14))
     with pytest.raises(ValueError, match="axis must be"):
         reconstruct([1, 2], axis=1)
     with pytest.raises(ValueError, match="order must be between 1"):

@@ -136,6 +136,7 @@ def test_a_bad_value_is_found_anywhere(bad, method):
         ([1, 2], {"method": "weno"}, "method must be one of"),
         ([1, 2], {"boundary": "wrap"}, "boundary must be one of"),
         ([1, 2], {"boundary": "periodic"}, "repeat the first"),
+        ([1e9, 1e9 + 1], {"boundary": "periodic"}, "repeat the first"),
         ([1, 2], {"n_jobs": 0}, "n_jobs must be"),
         ([1, 2], {"predictor": "exact"}, "predictor must be an estimator"),
     ],

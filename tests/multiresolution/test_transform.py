@@ -104,6 +104,13 @@ print(max(abs(model.inverse_transform(c[1:]) - X[1:]).max() for model, c in jobs
     assert float(naive.run_python(code, tmp_path / "jobs")) <= 0.5
 
 
+@pytest.mark.parametrize("dtype", [bool, "u1", "f2", ">f4", ">f8", "g", object])
+def test_any_real_type_gives_what_its_floats_give(dtype):
+    X = np.random.default_rng(0).integers(0, 200, (1, 1200)).astype(dtype)
+    model = MultiresolutionCompressor(0.3).fit(X)
+    assert_array_equal(model.transform(X), model.transform(X.astype(float)))
+
+
 def test_tolerance_zero_leaves_only_rounding():
     X = rough_rows(3, 500, np.random.default_rng(0))
     model = MultiresolutionCompressor(0).fit(X)
