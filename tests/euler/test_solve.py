@@ -1,6 +1,4 @@
-import _thread
 import dataclasses
-import threading
 
 import naive
 import numpy as np
@@ -171,11 +169,20 @@ def test_snapshots_plot_and_progress(capsys):
 
 
 def test_ctrl_c_stops_a_long_run():
-    euler.solve(WAVE, 10)
-    timer = threading.Timer(0.2, _thread.interrupt_main)
-    with pytest.raises(KeyboardInterrupt):
-        timer.start()
-        euler.solve(dataclasses.replace(WAVE, t_final=200), 5000)
+    # A new process, since test runners and background shells may ignore the signal.
+    code = """
+import _thread, signal, threading, traceback
+from skeno import euler
+signal.signal(signal.SIGINT, signal.default_int_handler)
+euler.solve(euler.sod(), 10)
+threading.Timer(0.2, _thread.interrupt_main).start()
+try:
+    euler.solve(euler.sod(), 50_000)
+except KeyboardInterrupt as stop:
+    frames = [frame for frame, _ in traceback.walk_tb(stop.__traceback__)]
+    print(frames[1].f_locals["time"])
+"""
+    assert 0 <= float(naive.run_python(code)) < 1
 
 
 def test_a_breakdown_says_when_and_where():
