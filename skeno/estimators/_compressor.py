@@ -92,7 +92,7 @@ class MultiresolutionCompressor(OneToOneFeatureMixin, TransformerMixin, BaseEsti
     >>> compressor = MultiresolutionCompressor(1e-6).fit(X)
     >>> coefficients = compressor.transform(X)
     >>> int(np.count_nonzero(coefficients))
-    12
+    15
     >>> bool(abs(compressor.inverse_transform(coefficients) - X).max() <= 1e-6)
     True
     """

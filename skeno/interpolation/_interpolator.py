@@ -72,8 +72,8 @@ class ENOInterpolator(PPoly):
     >>> from skeno import ENOInterpolator
     >>> x = np.linspace(0, 1, 21) ** 1.5
     >>> f = ENOInterpolator(x, abs(x - 0.4) + x**3, subcell=True)
-    >>> f.kinks.round(12), f(0.4).round(12)
-    (array([0.4]), np.float64(0.064))
+    >>> f.kinks.round(12), f([0.4]).round(12)
+    (array([0.4]), array([0.064]))
     """
 
     kinks: Array = np.empty(0)
