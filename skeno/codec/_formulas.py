@@ -9,7 +9,7 @@ from ..stencils._lanewise import lanewise
 from ..stencils._streams import Offset, Stream
 from ._entropy import TOKENS
 from ._model import COPY_TOKEN, token_of
-from ._prediction import MISS, SIZE, Neighbourhood
+from ._prediction import MISS, SIZE, Neighbourhood, grid_range
 
 LIVE, PREDICTED, SECOND, CUBIC, SOURCE, N_ROWS = range(6)
 
@@ -66,12 +66,12 @@ def quantise(
     known: Stream, taps: list[Offset], step: Lanes, per_step: Lanes, copy_above: Lanes,
     run: Stream, live: Offset, codes: Stream, marks: Stream,
 ) -> None:  # fmt: skip
-    """Choose the codes and tokens. A NaN is stored elsewhere, and takes the prediction."""
+    """Choose the codes and tokens. What has none, such as NaN, takes the prediction."""
     value, first, second = run[SOURCE, 0], run[PREDICTED, 0], run[SECOND, 0]
     switch = abs(value - second) < abs(value - first)
     residual = _nearest((value - where(switch, second, first)) * per_step)
     residual = where(abs(first - second) > 0, 2 * residual + where(switch, 1, 0), residual)
-    residual = where((abs(residual) >= 0) & (run[LIVE, live] > 0), residual, 0)
+    residual = where((abs(residual) < 32 * grid_range(step)) & (run[LIVE, live] > 0), residual, 0)
     code, token = _code_and_token(residual)
     to_left, to_right = abs(value - known[taps[2]]), abs(value - known[taps[3]])
     copies = (abs(residual) > copy_above) & (minimum(to_left, to_right) < 0.5 * step)

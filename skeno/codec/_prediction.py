@@ -127,8 +127,13 @@ class Neighbourhood:
 
         ordinary = minimum(straddled, sided) >= scale
         *values, context = shortcut(ordinary, lambda: [value, value, context], near_a_jump)
-        limit = 2 * RANGES[8 if step.builder.real == DOUBLE else 4]
+        limit = 2 * grid_range(step)
         return [*(maximum(minimum(v, limit), -limit) for v in values), context]
+
+
+def grid_range(lanes: Lanes) -> float:
+    """Return the range of a grid in the precision of `lanes`."""
+    return RANGES[8 if lanes.builder.real == DOUBLE else 4]
 
 
 def _level(size: Lanes) -> Lanes:

@@ -70,7 +70,7 @@ def _code_grid(
     marks, codes = np.zeros(TOKENS + RUN + GROUP, np.uint8), np.zeros(RUN + GROUP, _INTEGER)
     work = Work(table, registers, data, arena, history, run, marks, codes, weights, numbers)
 
-    if encoder is not None and not np.isnan(encoder.grid[0, 0, 0]):
+    if encoder is not None and np.isfinite(encoder.grid[0, 0, 0]):
         numbers[0] = np.floor(encoder.grid[0, 0, 0] / steps[-1] + 0.5)
     code_numbers(work, encoder, 1, FIRST)
     arena[first] = numbers[0] * steps[-1]
