@@ -35,8 +35,9 @@ from ._stage import Encoder, Work, code_numbers, code_stage
 
 _INITIAL_WEIGHTS = (-64.0, 0.0, 32.0)  # halfway between the centred cubic and ENO-4
 
+_ROOM = 2 * RUN + 2 * GROUP  # in each row of a run's scratch space
+
 # Each variant of _code_grid has its own of these.
-_REAL: Any = np.float64
 _INTEGER: Any = np.int64
 _WEIGHTS: Any = ()
 
@@ -49,19 +50,17 @@ def _to_line(array: Array) -> Any:
 
 def _code_grid(
     encoder: Any, data: Array, registers: Array, fresh_table: Array, steps: Array, whole: float,
-    stages: Array, first: int, spare: int, finished: int, arena_size: int, history_size: int,
+    reals: Array, stages: Array, first: int, spare: int, finished: int, history_size: int,
 ) -> Array:  # fmt: skip
     """Encode or decode, and return the decoded grid, flat, with some entries to spare."""
     table = np.empty(len(fresh_table) + 32, np.uint16)
     table = table[_to_line(table) :]
     for k in range(len(fresh_table)):
         table[k] = fresh_table[k]
-    room = 2 * RUN + 2 * GROUP
-    reals = np.empty(arena_size + 2 * history_size + N_ROWS * room + 16, _REAL)
     reals = reals[_to_line(reals) :]
-    run = reals[: N_ROWS * room].reshape(N_ROWS, room)
-    history = reals[N_ROWS * room : N_ROWS * room + 2 * history_size].reshape(2, history_size)
-    arena = reals[N_ROWS * room + 2 * history_size :]
+    run = reals[: N_ROWS * _ROOM].reshape(N_ROWS, _ROOM)
+    history = reals[N_ROWS * _ROOM : N_ROWS * _ROOM + 2 * history_size].reshape(2, history_size)
+    arena = reals[N_ROWS * _ROOM + 2 * history_size :]
     run[:] = 0
     run[LIVE, :RUN] = 1
     weights, numbers = np.zeros((3, SIZE)), np.zeros(SIZE)
@@ -83,20 +82,31 @@ def _code_grid(
 
 
 @functools.cache
-def _kernel(encoding: bool, real: Any, ndim: int) -> Any:
+def _kernel(encoding: bool, single: bool, ndim: int) -> Any:
+    real, integer = (np.float32, np.int32) if single else (np.float64, np.int64)
     return variant(
-        _code_grid, (encoding, real.__name__, ndim),
-        _REAL=real, _INTEGER=np.int32 if real is np.float32 else np.int64,
+        _code_grid, (encoding, single, ndim),
+        _INTEGER=integer,
         _WEIGHTS=(real(0),) * N_FEATURES[ndim - 1],
     )  # fmt: skip
 
 
+def _count_reals(shape: tuple[int, ...]) -> int:
+    """Count the work space of `_code_grid`, with some to spare for aligning it."""
+    layout = geometry(shape)
+    return N_ROWS * _ROOM + 2 * layout.history_size + layout.arena_size + 16
+
+
 def _run(
-    encoder: Encoder | None, shape: tuple[int, ...], real: Any, data: Array, registers: Array,
+    encoder: Encoder | None, shape: tuple[int, ...], reals: Array, data: Array, registers: Array,
     steps: Array, whole: bool,
 ) -> Array:  # fmt: skip
-    kernel = _kernel(encoder is not None, real, 3 if shape[0] > 1 else 2 if shape[1] > 1 else 1)
-    flat = kernel(encoder, data, registers, initial_table(), steps, float(whole), *geometry(shape))
+    ndim = 3 if shape[0] > 1 else 2 if shape[1] > 1 else 1
+    stages, first, spare, finished, _, history_size = geometry(shape)
+    flat = _kernel(encoder is not None, reals.itemsize == 4, ndim)(
+        encoder, data, registers, initial_table(), steps, float(whole),
+        reals, stages, first, spare, finished, history_size,
+    )  # fmt: skip
     return flat[: math.prod(shape)]
 
 
@@ -107,19 +117,24 @@ def encode_grid(grid: Array, steps: Array, whole: bool, copies: bool) -> tuple[b
     ones; a sample comes back within half of it. With `whole`, predictions are rounded to
     integers. With `copies`, a sample may repeat a neighbour, which pays on flat regions.
     """
-    n_tokens = most_tokens(grid.shape)
+    # One allocation for all large arrays: glibc keeps that for the next block, but would hand
+    # several smaller ones back to the system, and faulting them in again doubles the time.
+    n_tokens, n_reals = most_tokens(grid.shape), _count_reals(grid.shape) * grid.itemsize
+    space = np.empty(n_reals + n_tokens * (7 if grid.itemsize == 4 else 11) + 16, np.uint8)
+    shares, raw = space[n_reals : n_reals + 4 * n_tokens], space[n_reals + 4 * n_tokens :]
     encoder = Encoder(
         grid,
-        np.empty(n_tokens, np.uint32),
+        shares.view(np.uint32),
         1.0 if copies else math.inf,
         np.zeros((3, SIZE, SIZE)),
         np.zeros((SIZE * (SIZE + 1) // 2, GROUP), grid.dtype),
         np.empty((SIZE, SIZE)),
     )
-    raw = np.empty(n_tokens * (3 if grid.itemsize == 4 else 7) + 16, np.uint8)
     raw[0] = 0
     registers = np.zeros(N_REGISTERS, np.int64)
-    decoded = _run(encoder, grid.shape, grid.dtype.type, raw, registers, steps, whole)
+    decoded = _run(
+        encoder, grid.shape, space[:n_reals].view(grid.dtype), raw, registers, steps, whole
+    )
     words = encoder.shares[registers[WORD] : registers[CODED]].astype("<u4", copy=False)
     head = b"".join(map(varint, [*registers[:N_STATES].tolist(), len(words)]))
     return b"".join([head, words.data, raw[: -(-registers[BIT] // 8)].data]), decoded
@@ -134,7 +149,7 @@ def decode_grid(
     body = reader.rest()
     data = np.frombuffer(bytearray(body) + bytes(OVERRUN), np.uint8)
     registers = np.array([*states, 0, 8 * words_end, 0, 0], np.int64)
-    decoded = _run(None, shape, real, data, registers, steps, whole)
+    decoded = _run(None, shape, np.empty(_count_reals(shape), real), data, registers, steps, whole)
     *states, word, bit = registers[: BIT + 1].tolist()
     if states != [LOW] * N_STATES or word != words_end or -(-bit // 8) != len(body):
         raise corrupt("a block's residuals do not end where they should")
