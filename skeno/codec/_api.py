@@ -131,9 +131,7 @@ def check_compressible(values: Array) -> Array:
 
 def encode_array(values: Array, tolerance: float, lattice: float | None, n_threads: int) -> bytes:
     """Encode a checked array. `lattice` is the gap of its values, if known."""
-    header = _container.Header(
-        values.dtype, values.shape, _container.choose_block_shape(values.shape)
-    )
+    header = _container.header_of(values)
     dtype = _coded_type(values.dtype)
     tolerance = 0.0 if values.dtype.kind == "b" else tolerance
 
@@ -150,9 +148,7 @@ def _coded_type(dtype: np.dtype) -> np.dtype:
 def _share_of_range(values: Array, share: float) -> float:
     """Return `share` of the range of the finite values."""
     low, high = math.inf, -math.inf
-    header = _container.Header(
-        values.dtype, values.shape, _container.choose_block_shape(values.shape)
-    )
+    header = _container.header_of(values)
     for index in header.blocks():
         block = values[index]
         ends = block.min().item(), block.max().item()

@@ -35,14 +35,15 @@ class Header(NamedTuple):
         return [(*index, ...) for index in itertools.product(*cuts)]
 
 
-def choose_block_shape(shape: tuple[int, ...]) -> tuple[int, ...]:
+def header_of(array: np.ndarray) -> Header:
     """Cut the array evenly into compact blocks, whose rows stay long for speed."""
+    shape = array.shape
     pieces, block = [1] * len(shape), [max(n, 1) for n in shape]
     while math.prod(block) > _BLOCK:
         axis = int(np.argmax([*block[:-1], block[-1] / 4]))
         pieces[axis] += pieces[axis] // 16 + 1
         block[axis] = -(-shape[axis] // pieces[axis])
-    return tuple(block)
+    return Header(array.dtype, shape, tuple(block))
 
 
 def write(header: Header, blocks: list[bytes]) -> bytes:

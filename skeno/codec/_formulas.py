@@ -14,7 +14,8 @@ from ._prediction import MISS, SIZE, Neighbourhood, grid_range
 LIVE, PREDICTED, SECOND, CUBIC, SOURCE, N_ROWS = range(6)
 
 
-def _nearest(value: Lanes) -> Lanes:
+def nearest(value: Lanes) -> Lanes:
+    """Round to a whole number, halves upward."""
     return (value + 0.5).call("floor")
 
 
@@ -28,7 +29,7 @@ def predict(
     around = Neighbourhood(known, taps, sides, history, rows, len(weights))
     *values, context = around.predict(weights, step, per_step)
     for row, value in zip((PREDICTED, SECOND), values):
-        run[row, 0] = where(whole > 0, _nearest(value), value)
+        run[row, 0] = where(whole > 0, nearest(value), value)
     run[CUBIC, 0] = around.cubic
     marks[0] = where(run[LIVE, live] > 0, context, 0)
 
@@ -69,7 +70,7 @@ def quantise(
     """Choose the codes and tokens. What has none, such as NaN, takes the prediction."""
     value, first, second = run[SOURCE, 0], run[PREDICTED, 0], run[SECOND, 0]
     switch = abs(value - second) < abs(value - first)
-    residual = _nearest((value - where(switch, second, first)) * per_step)
+    residual = nearest((value - where(switch, second, first)) * per_step)
     residual = where(abs(first - second) > 0, 2 * residual + where(switch, 1, 0), residual)
     residual = where((abs(residual) < 32 * grid_range(step)) & (run[LIVE, live] > 0), residual, 0)
     code, token = _code_and_token(residual)

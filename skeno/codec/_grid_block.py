@@ -7,6 +7,7 @@ from ..stencils._lanes import Lanes
 from ..stencils._lanewise import lanewise
 from ..stencils._streams import Stream
 from ._bytes import Reader, corrupt, pack_planes, short_double, varint
+from ._formulas import nearest
 from ._pyramid import decode_grid, encode_grid
 from ._survey import STEP_UNIT, Plan, Survey, bridge_short_gaps
 
@@ -17,17 +18,20 @@ _RUN = np.dtype(np.uint32)
 @lanewise
 def _to_grid(values: Stream, offset: Lanes, unit: Lanes, grid: Stream, *, whole: bool) -> None:
     scaled = (values[0] - offset) / unit
-    grid[0] = (scaled + 0.5).call("floor") if whole else scaled
+    grid[0] = nearest(scaled) if whole else scaled
 
 
-@lanewise
-def _from_grid(grid: Stream, offset: Lanes, unit: Lanes, values: Stream) -> None:
-    values[0] = grid[0] * unit + offset
+def _write_value(grid: Stream, offset: Lanes, unit: Lanes, out: Stream) -> None:
+    """What the decoder gives, and so what the encoder must check."""
+    out[0] = grid[0] * unit + offset
+
+
+_from_grid = lanewise(_write_value)
 
 
 @lanewise
 def _restored_error(grid: Stream, offset: Lanes, unit: Lanes, out: Stream, values: Stream) -> Lanes:
-    out[0] = grid[0] * unit + offset
+    _write_value(grid, offset, unit, out)
     return values[0] - out[0]
 
 

@@ -14,6 +14,7 @@ from ..stencils._jit import kernel
 from ..stencils._lanes import Lanes, where
 from ..stencils._lanewise import lanewise
 from ..stencils._streams import Stream
+from ._formulas import nearest
 from ._prediction import RANGES
 
 STEP_UNIT = 64  # steps are whole multiples of 1/64 of the grid's unit
@@ -120,8 +121,7 @@ def _spacing(size: float, dtype: np.dtype) -> float:
 @lanewise
 def _off_lattice(values: Stream, origin: Lanes, gap: Lanes) -> Lanes:
     value = values[0]
-    nearest = ((value - origin) / gap + 0.5).call("floor")
-    miss = abs(nearest * gap + origin - value)
+    miss = abs(nearest((value - origin) / gap) * gap + origin - value)
     return where(miss > 0, miss, 0)
 
 
