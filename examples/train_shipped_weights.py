@@ -12,18 +12,28 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from training_fields import fields
 
-from skeno import ApproxENOSRRegressor, ENOSRClassifier, ENOStencilClassifier, eno_shift
+from skeno import (
+    ApproxENOSRRegressor,
+    ENOSRClassifier,
+    ENOStencilClassifier,
+    eno_shift,
+    enosr_shift,
+)
 from skeno.datasets import make_eno_stencils, make_enosr_stencils
 
 WEIGHTS = Path(__file__).parent.parent / "skeno" / "networks" / "weights"
 COMMON = {"weights": "train", "random_state": 0, "verbose": True}
 
 
-def is_fragile(X: np.ndarray, size: float, rng: np.random.Generator) -> np.ndarray:
-    """Mark the rows whose ENO shift changes under noise of this size."""
-    shifts = eno_shift(X)
-    return np.any([eno_shift(X + size * rng.normal(size=X.shape)) != shifts for _ in range(8)], 0)
+def is_fragile(
+    X: np.ndarray, size: float, rng: np.random.Generator, rule: Callable = eno_shift
+) -> np.ndarray:
+    """Mark the rows whose shift changes under noise of this size."""
+    shifts = rule(X)
+    return np.any([rule(X + size * rng.normal(size=X.shape)) != shifts for _ in range(8)], 0)
 
 
 def eno_classifier(order: int, task: str, n_jobs: int) -> Any:
@@ -39,15 +49,15 @@ def eno_classifier(order: int, task: str, n_jobs: int) -> Any:
 
 
 def enosr_classifier(n_jobs: int) -> Any:
-    """The paper's kinks, plus what else data holds: curvature, jumps and some noise."""
+    """The paper's kinks, plus windows of the training fields without their rounding ties."""
     rng = np.random.default_rng(0)
-    n, x = 60_000, np.arange(10)
-    kinks = make_enosr_stencils(200_000, random_state=rng)[0]
-    sizes = 10 ** rng.uniform(-4, 0, (n, 1))
-    curves = sizes * np.sin(rng.uniform(0.02, 0.6, (n, 1)) * x + rng.uniform(0, 7, (n, 1)))
-    jumps = rng.choice([-1, 1], (n // 3, 1)) * (x > rng.uniform(0, 9, (n // 3, 1)))
-    X = np.vstack([kinks, kinks[:n] + curves, jumps, rng.normal(size=(n // 3, 10)).cumsum(axis=1)])
-    return ENOSRClassifier(max_epochs=200, n_init=4, n_jobs=n_jobs, **COMMON).fit(X)
+    kinks = make_enosr_stencils(300_000, random_state=rng)[0]
+    lines = [sliding_window_view(line, 10)[::4] for line in fields(4000, (1024,), rng)]
+    X = np.vstack([kinks, *lines])
+    X = X[~is_fragile(X, 1e-12, rng, enosr_shift)]
+    effort = {"max_epochs": 100, "n_init": 1, "learning_rate": 0.01, "validation_fraction": 0.05}
+    model = ENOSRClassifier(hidden_layer_sizes=(48, 32, 16), n_jobs=n_jobs, **effort, **COMMON)
+    return model.fit(X)
 
 
 def enosr_regressor(n_jobs: int) -> Any:

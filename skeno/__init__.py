@@ -1,40 +1,11 @@
-"""ENO interpolation, compression and ReLU networks for data with jumps and kinks."""
+"""Interpolation, compression and ReLU networks for data with jumps and kinks."""
 
-from . import datasets, euler
-from .codec._api import compress, decompress
-from .estimators._compressor import MultiresolutionCompressor
-from .estimators._eno_classifier import ENOStencilClassifier
-from .estimators._enosr_classifier import ENOSRClassifier
-from .estimators._enosr_regressor import ApproxENOSRRegressor
-from .estimators._scaler import StencilScaler
-from .interpolation._interpolator import ENOInterpolator
-from .interpolation._reconstruct import reconstruct
-from .interpolation._refine import refine
-from .networks._network import ReLUNetwork
-from .stencils._shifts import eno_shift, enosr_shift
+from importlib import resources as _resources
 
-__version__ = "0.1.0"
+import lazy_loader as _lazy_loader
 
-__all__ = [
-    "ApproxENOSRRegressor",
-    "ENOInterpolator",
-    "ENOSRClassifier",
-    "ENOStencilClassifier",
-    "MultiresolutionCompressor",
-    "ReLUNetwork",
-    "StencilScaler",
-    "compress",
-    "datasets",
-    "decompress",
-    "eno_shift",
-    "enosr_shift",
-    "euler",
-    "reconstruct",
-    "refine",
-]
+__version__ = "0.2.0"
 
-# Pickles name classes by these public paths, so stored files outlive a moved module.
-for _name in __all__:
-    if isinstance(globals()[_name], type):
-        globals()[_name].__module__ = __name__
-del _name
+# Each name of the stub is imported at its first use. as_file serves an install in a zip file.
+with _resources.as_file(_resources.files(__name__) / "__init__.pyi") as _stub:
+    __getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, str(_stub))

@@ -1,13 +1,8 @@
-"""refine, the exact network and start-up, beside PCHIP, a plain fill and eager torch.
+"""refine and the exact network, beside PCHIP, a plain fill and eager torch.
 
 Usage: python examples/benchmarks/bench_refine.py
 """
 
-import os
-import subprocess
-import sys
-import tempfile
-import time
 from functools import partial
 
 from _timing import best_time, best_times, peak_bytes  # isort: skip
@@ -56,24 +51,6 @@ def network() -> None:
     print(f"predict, order 4: {ours / N * 1e9:.1f} ns a row, {eager / ours:.1f}x faster than torch")
 
 
-def start_up() -> None:
-    calls = {
-        "refine": "skeno.refine(numpy.arange(99.0))",
-        "predict": "skeno.ENOStencilClassifier(4).predict(numpy.ones((9, 6)))",
-        "compress": "skeno.compress(numpy.random.default_rng(0).random((99, 99)), 1e-3)",
-    }
-    for name, call in calls.items():
-        with tempfile.TemporaryDirectory() as cache:
-            for state in ("cold", "warm"):
-                start = time.perf_counter()
-                command = [sys.executable, "-c", f"import numpy, skeno; {call}"]
-                subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True)
-                print(
-                    f"import and first {name}, {state} cache: {time.perf_counter() - start:.1f} s"
-                )
-
-
 if __name__ == "__main__":
     kernels()
     network()
-    start_up()

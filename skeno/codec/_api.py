@@ -7,21 +7,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..stencils._checks import (
+from ..support import (
     Array,
     as_array,
     check_fits_memory,
     check_flag,
     check_integer,
     check_real,
+    count_threads,
+    standard_floats,
+    thread_map,
 )
-from ..stencils._threads import count_threads, thread_map
-from . import _container
-from ._block import decode_block, encode_block
+from .blocks._methods import decode_block, encode_block
+from .container import _envelope
 
 DEFAULT_MAX_BYTES = 1 << 33
 
 
+@standard_floats
 def compress(
     array: ArrayLike, tolerance: float, *, relative: bool = False, n_jobs: int | None = None
 ) -> bytes:
@@ -75,6 +78,7 @@ def compress(
     return encode_array(values, tolerance, None, n_threads)
 
 
+@standard_floats
 def decompress(
     data: Any, *, n_jobs: int | None = None, max_bytes: int = DEFAULT_MAX_BYTES
 ) -> Array:
@@ -105,7 +109,7 @@ def decompress(
         raise ValueError(f"data must be bytes from compress, got {type(data).__name__}") from None
     n_threads = count_threads(n_jobs)
     view = view.cast("B") if view.c_contiguous and view.nbytes else memoryview(view.tobytes())
-    header, blocks = _container.read(view, check_integer(max_bytes, "max_bytes", 0))
+    header, blocks = _envelope.read(view, check_integer(max_bytes, "max_bytes", 0))
     check_fits_memory(math.prod(header.shape) * header.dtype.itemsize, "the array in data")
     out = np.empty(header.shape, _coded_type(header.dtype))
     jobs = list(zip(blocks, header.blocks()))
@@ -117,28 +121,28 @@ def decompress(
 
 def check_compressible(values: Array) -> Array:
     """Refuse the types and shapes that a stream cannot hold."""
-    if values.dtype.str[1:] not in _container.TYPES:
+    if values.dtype.str[1:] not in _envelope.TYPES:
         raise ValueError(
             "array must hold real floats of up to 64 bits, integers or booleans; "
             f"got {values.dtype}"
         )
-    if values.ndim > _container.MAX_DIMENSIONS:
+    if values.ndim > _envelope.MAX_DIMENSIONS:
         raise ValueError(
-            f"array has {values.ndim} dimensions; {_container.MAX_DIMENSIONS} is the most"
+            f"array has {values.ndim} dimensions; {_envelope.MAX_DIMENSIONS} is the most"
         )
     return values
 
 
 def encode_array(values: Array, tolerance: float, lattice: float | None, n_threads: int) -> bytes:
     """Encode a checked array. `lattice` is the gap of its values, if known."""
-    header = _container.header_of(values)
+    header = _envelope.header_of(values)
     dtype = _coded_type(values.dtype)
     tolerance = 0.0 if values.dtype.kind == "b" else tolerance
 
     def encode(index: tuple) -> bytes:
         return encode_block(values[index].astype(dtype, copy=False), tolerance, lattice)
 
-    return _container.write(header, thread_map(encode, header.blocks(), n_threads))
+    return _envelope.write(header, thread_map(encode, header.blocks(), n_threads))
 
 
 def _coded_type(dtype: np.dtype) -> np.dtype:
@@ -148,7 +152,7 @@ def _coded_type(dtype: np.dtype) -> np.dtype:
 def _share_of_range(values: Array, share: float) -> float:
     """Return `share` of the range of the finite values."""
     low, high = math.inf, -math.inf
-    header = _container.header_of(values)
+    header = _envelope.header_of(values)
     for index in header.blocks():
         block = values[index]
         ends = block.min().item(), block.max().item()

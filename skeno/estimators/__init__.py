@@ -1,1 +1,15 @@
-"""The scikit-learn classes: they validate, then delegate."""
+"""The scikit-learn classes: validate, then delegate."""
+
+from ._compressor import MultiresolutionCompressor
+from ._eno_classifier import ENOStencilClassifier
+from ._enosr_classifier import ENOSRClassifier
+from ._enosr_regressor import ApproxENOSRRegressor
+from ._scaler import StencilScaler
+
+__all__ = [
+    "ApproxENOSRRegressor",
+    "ENOSRClassifier",
+    "ENOStencilClassifier",
+    "MultiresolutionCompressor",
+    "StencilScaler",
+]

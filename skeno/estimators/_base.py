@@ -1,4 +1,4 @@
-"""What the three network estimators share: where weights come from, and running them."""
+"""What the network estimators share: where weights come from, and running them."""
 
 import copy
 import dataclasses
@@ -11,14 +11,19 @@ from sklearn.base import BaseEstimator
 from sklearn.exceptions import NotFittedError
 from sklearn.utils.validation import check_consistent_length
 
-from ..networks._features import Design
-from ..networks._forward import forward
-from ..networks._network import ReLUNetwork
-from ..networks._scaling import scale_rows
-from ..networks._training import Settings, train
-from ..stencils._checks import Array, check_choice, check_integer, check_real, check_rng
-from ..stencils._threads import check_n_jobs
-from ._validation import fitting, validate_rows
+from ..networks import Forward, Lesson, ReLUNetwork, Settings, scale_rows, train
+from ..predictors import Kernel, Traits
+from ..support import (
+    Array,
+    Public,
+    check_choice,
+    check_integer,
+    check_n_jobs,
+    check_real,
+    check_rng,
+    standard_floats,
+)
+from ._validation import check_weights, fitting, validate_rows
 
 TRAINING_DOC = """hidden_layer_sizes : sequence of int, optional
         This and the keywords below apply to ``weights="train"``. By default {sizes}
@@ -78,7 +83,7 @@ class Model(NamedTuple):
 
 
 @dataclasses.dataclass(eq=False, repr=False, kw_only=True)
-class NetworkEstimator(BaseEstimator):
+class NetworkEstimator(BaseEstimator, metaclass=Public):
     """Base of the estimators that run a ReLU network on stencils.
 
     As dataclasses, they inherit the training keywords into explicit signatures, and a keyword
@@ -99,7 +104,10 @@ class NetworkEstimator(BaseEstimator):
     verbose: bool | int = False
 
     _sources: ClassVar[tuple[str, ...]] = ("exact", "pretrained", "train")
-    _row_by_row: ClassVar[bool] = True
+
+    def _traits(self) -> Traits:
+        """Describe this estimator as a predictor."""
+        raise NotImplementedError
 
     def _ready_made(self, width: int) -> Model:
         """Return the exact or shipped model for stencils of `width`."""
@@ -113,15 +121,21 @@ class NetworkEstimator(BaseEstimator):
         """Check the parameters against `width`, and set the attributes that follow from it."""
         raise NotImplementedError
 
-    def _lesson(self, rows: Array, y: Array | None) -> tuple[Array, int, list[Design]]:
-        """Return the training targets, the number of classes (or 0), and the designs to try."""
+    def _lesson(self, rows: Array, y: Array | None, weight: Array | None) -> Lesson:
+        """Return what to train on."""
         raise NotImplementedError
+
+    def _name_outputs(self, rows: Array, y: Array) -> None:
+        """Take note of the targets that exact or shipped weights are fitted with."""
 
     def _noise_floor(self) -> float:
         """Return the share of a row's range below which its differences count as rounding."""
         return 0.0
 
-    def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
+    @standard_floats
+    def fit(
+        self, X: ArrayLike, y: ArrayLike | None = None, sample_weight: ArrayLike | None = None
+    ) -> Self:
         """Build, load or train the network.
 
         Parameters
@@ -130,7 +144,9 @@ class NetworkEstimator(BaseEstimator):
             Raw stencils, of any amplitude and offset.
         y : array-like of shape (n_stencils,), optional
             What ``weights="train"`` learns; by default the exact rule's answers. Other weights
-            do not depend on it.
+            do not depend on it, but a classifier takes from it the names of its shifts.
+        sample_weight : array-like of shape (n_stencils,), optional
+            How much each row counts in training and validation.
 
         Returns
         -------
@@ -143,14 +159,18 @@ class NetworkEstimator(BaseEstimator):
             rows = validate_rows(self, X, reset=True)
             targets = None if y is None else self._check_targets(y)
             check_consistent_length(rows, targets)
+            weight = None if sample_weight is None else check_weights(sample_weight, len(rows))
             self._describe(rows.shape[1])
             if self.weights == "train":
-                model = self._train(rows, targets, hidden, settings)
+                model = self._train(self._lesson(rows, targets, weight), hidden, settings)
             else:
                 model = copy.deepcopy(self._ready_made(rows.shape[1]))
+                if targets is not None:
+                    self._name_outputs(rows, targets)
             self.network_, self.scaling_, self.weights_ = model
         return self
 
+    @standard_floats
     def network_input(self, X: ArrayLike) -> Array:
         """Return stencils as `network_` reads them, for running it outside skeno.
 
@@ -169,35 +189,37 @@ class NetworkEstimator(BaseEstimator):
             return rows.copy()
         return scale_rows(rows, model.scaling, self._noise_floor()).rows
 
-    def _prepare(self, X: ArrayLike) -> tuple[Array, Model]:
-        """Return the checked rows and the model for them, fitted or ready-made."""
+    def _model(self, width: int) -> Model:
+        """Return the model for stencils of `width`, fitted or ready-made."""
         if hasattr(self, "network_"):
-            model = Model(self.network_, self.scaling_, self.weights_)
-            rows = validate_rows(self, X, reset=False)
-            if rows.shape[1] != model.network.weights[0].shape[1]:
-                raise ValueError(f"X has {rows.shape[1]} columns, which network_ does not take")
-            return rows, model
+            if width != self.network_.weights[0].shape[1]:
+                raise ValueError(f"X has {width} columns, which network_ does not take")
+            return Model(self.network_, self.scaling_, self.weights_)
         if check_choice(self.weights, "weights", self._sources) == "train":
             raise NotFittedError(f"{type(self).__name__}(weights='train') is not fitted; call fit")
+        return self._ready_made(width)
+
+    def _prepare(self, X: ArrayLike) -> tuple[Array, Model]:
         rows = validate_rows(self, X, reset=False)
-        return rows, self._ready_made(rows.shape[1])
+        return rows, self._model(rows.shape[1])
 
-    def _outputs(self, rows: Array, model: Model, *, in_data_units: bool = False) -> Array:
+    def _forward(self, model: Model, **result: Any) -> Forward:
         network = model.network
-        if model.scaling == "none":
-            return forward(rows, network.weights, network.biases)
-        scaled = scale_rows(rows, model.scaling, self._noise_floor())
-        outputs = forward(scaled.rows, network.weights, network.biases)
-        if in_data_units:
-            return scaled.offset[:, None] + scaled.size[:, None] * outputs
-        return outputs
+        return Forward(
+            network.weights, network.biases, model.scaling, self._noise_floor(), **result
+        )
 
-    def _train(
-        self, rows: Array, y: Array | None, hidden: tuple[int, ...] | None, settings: Settings
-    ) -> Model:
-        targets, n_classes, designs = self._lesson(rows, y)
-        designs = [design._replace(hidden=hidden or design.hidden) for design in designs]
-        best = train(rows, targets, n_classes, designs, settings)
+    def _kernel(self, width: int) -> Kernel | None:
+        """A `predict` that a subclass or the user has replaced is called in place of the kernel."""
+        ours = getattr(self.predict, "__module__", "").startswith("skeno.")
+        return self._own_kernel(width) if ours else None
+
+    def _own_kernel(self, width: int) -> Kernel:
+        return self._forward(self._model(width), in_units=True)
+
+    def _train(self, lesson: Lesson, hidden: tuple[int, ...] | None, settings: Settings) -> Model:
+        designs = [design._replace(hidden=hidden or design.hidden) for design in lesson.designs]
+        best = train(lesson._replace(designs=designs), settings)
         self.loss_curve_ = best.run.loss_curve
         self.validation_loss_curve_ = best.run.validation_curve
         self.validation_score_ = 1 - best.error
@@ -235,5 +257,6 @@ class NetworkEstimator(BaseEstimator):
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
+        tags.target_tags.required = False
         tags.requires_fit = isinstance(self.weights, str) and self.weights == "train"
         return tags

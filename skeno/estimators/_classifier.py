@@ -1,5 +1,7 @@
 """What the two shift classifiers share: labels, scores and probabilities."""
 
+import dataclasses
+import warnings
 from typing import Any
 
 import numpy as np
@@ -7,20 +9,43 @@ from numpy.typing import ArrayLike
 from scipy.special import softmax
 from sklearn.base import ClassifierMixin
 from sklearn.utils import assert_all_finite, column_or_1d
+from sklearn.utils.class_weight import compute_class_weight
 from sklearn.utils.multiclass import check_classification_targets
 
-from ..networks._features import Design
-from ..networks._forward import first_argmax
-from ..stencils._checks import Array
-from ._base import NetworkEstimator
+from ..networks import Design, Lesson
+from ..predictors import Kernel
+from ..support import Array, check_choice, check_real, standard_floats
+from ._base import Model, NetworkEstimator
+from ._labels import UNNAMED, explains, match_names, tally
 
 _FREE_SIZES = (32, 32)
 
 
+class _PossibleShifts:
+    """`classes_` until a fit sets it, since scorers read it even where no fit is needed."""
+
+    def __get__(self, estimator: Any, kind: Any = None) -> Any:
+        if estimator is None or estimator.weights == "train":
+            raise AttributeError("classes_")
+        try:
+            return estimator._possible_shifts()
+        except ValueError as error:
+            raise AttributeError(f"classes_ is unknown: {error}") from None
+
+
+@dataclasses.dataclass(eq=False, repr=False, kw_only=True)
 class ShiftClassifier(ClassifierMixin, NetworkEstimator):
     """Base of the classifiers whose class is the first largest output of a network."""
 
-    classes_: Array
+    class_weight: Any = None
+
+    classes_ = _PossibleShifts()
+    #: Where labels rename the shifts: the place in `classes_` of each shift, or `UNNAMED`.
+    names_ = None
+
+    def _possible_shifts(self) -> Array:
+        """Return every shift that the parameters allow, before the width is known."""
+        raise NotImplementedError
 
     def _shifts(self, width: int) -> Array:
         """Return the shifts of stencils of `width`, in the order of the network's outputs."""
@@ -40,27 +65,109 @@ class ShiftClassifier(ClassifierMixin, NetworkEstimator):
         check_classification_targets(labels)
         return labels
 
-    def _lesson(self, rows: Array, y: Array | None) -> tuple[Array, int, list[Design]]:
+    def _tally(self, rows: Array, y: Array) -> tuple[Array, Array, Array]:
+        """Return the classes, each row's place in them, and their counts for each shift."""
+        shifts = self._shifts(rows.shape[1])
+        classes, targets = np.unique(y, return_inverse=True)
+        exact = np.searchsorted(shifts, self._rule(rows))
+        return classes, targets, tally(exact, targets, len(shifts), len(classes))
+
+    def _name_outputs(self, rows: Array, y: Array) -> None:
+        self._check_class_weight()
+        classes, _, counts = self._tally(rows, y)
+        names = match_names(counts)
+        itself = np.array(
+            [[s == label for label in classes.tolist()] for s in self.classes_.tolist()]
+        )
+        if itself.any(axis=0).all():
+            best = 0 if names is None else counts[names != UNNAMED, names[names != UNNAMED]].sum()
+            if counts[itself].sum() >= best and explains(counts, counts[itself].sum()):
+                return
+        if names is not None:
+            self.classes_, self.names_ = classes, names
+        if names is None or np.count_nonzero(names != UNNAMED) > len(classes):
+            warnings.warn(
+                f"y is not the shifts of X under other names, and weights={self.weights!r} "
+                "cannot learn from it; use weights='train' to learn these labels",
+                stacklevel=4,
+            )
+
+    def _check_class_weight(self) -> None:
+        if isinstance(self.class_weight, dict):
+            for value in self.class_weight.values():
+                check_real(value, "each value of class_weight", 0)
+        elif self.class_weight is not None:
+            check_choice(self.class_weight, "class_weight, unless it is a dict,", ["balanced"])
+
+    def _weighted(self, targets: Array, weight: Array | None) -> Array | None:
+        """Multiply `weight` by the weight of each row's class."""
+        self._check_class_weight()
+        if self.class_weight is None:
+            return weight
+        weight = np.ones(len(targets)) if weight is None else weight
+        if self.class_weight == "balanced":
+            totals = np.bincount(targets, weight)[targets]
+            return weight / np.where(totals > 0, totals, 1)
+        labels = self.classes_[targets]
+        weight = (
+            weight
+            * compute_class_weight(self.class_weight, classes=self.classes_, y=labels)[targets]
+        )
+        if not weight.any():
+            raise ValueError("class_weight leaves no row with a positive weight")
+        return weight
+
+    def _lesson(self, rows: Array, y: Array | None, weight: Array | None) -> Lesson:
         """Use the rule's own design for its shifts, under any names, and freer ones otherwise."""
         shifts = self._shifts(rows.shape[1])
-        exact = np.searchsorted(shifts, self._rule(rows))
         if y is None:
-            self.classes_, targets = shifts, exact
+            targets, follows_rule = np.searchsorted(shifts, self._rule(rows)), True
         else:
-            self.classes_, targets = np.unique(y, return_inverse=True)
-        counts = np.zeros((len(shifts), len(self.classes_)))
-        np.add.at(counts, (exact, targets), 1)
-        unexplained = len(rows) - counts.max(axis=1).sum()
+            self.classes_, targets, counts = self._tally(rows, y)
+            follows_rule = explains(counts, counts.max(axis=1).sum(), 0.1)
+            names = match_names(counts)
+            renamed = not set(self.classes_.tolist()) <= set(shifts.tolist())
+            if renamed and names is not None and len(self.classes_) == sum(names != UNNAMED):
+                self.names_ = names
         by_columns = Design("none", _FREE_SIZES, biases=True)
-        if len(shifts) > 1 and unexplained <= 0.1 * (len(rows) - counts.sum(axis=0).max()):
+        if len(shifts) > 1 and follows_rule:
             designs = [self._rule_design(rows.shape[1])]
         elif len(shifts) > 1:
             by_rows = Design("first-differences", _FREE_SIZES, True, self._noise_floor())
             designs = [by_rows, by_columns]
         else:
             designs = [by_columns]
-        return targets, len(self.classes_), designs
+        return Lesson(rows, targets, self._weighted(targets, weight), len(self.classes_), designs)
 
+    def _own_kernel(self, width: int) -> Kernel:
+        model, shifts = self._model(width), self._shifts(width)
+        if model.source == "train" and self.names_ is not None:
+            shifts = shifts[np.argsort(self.names_)[-len(self.classes_) :]]
+        elif model.source == "train":
+            shifts = self.classes_
+        return self._forward(model, classes=shifts)
+
+    def _kernel(self, width: int) -> Kernel | None:
+        """Labels that are no shifts go through `predict`, and so reach the caller's check."""
+        known = self.names_ is not None or "classes_" not in vars(self)
+        usable = known or set(self.classes_.tolist()) <= set(self._shifts(width).tolist())
+        return super()._kernel(width) if usable else None
+
+    def _scores(self, rows: Array, model: Model) -> Array:
+        """Return each class's output; the largest, if it names several shifts."""
+        outputs = self._forward(model).on_rows(rows)
+        if self.names_ is None or model.source == "train":
+            return outputs
+        columns = [outputs[:, self.names_ == k].max(axis=1) for k in range(len(self.classes_))]
+        scores = np.stack(columns, axis=1)
+        # The first largest output wins a tie, wherever its name comes in the order of the classes.
+        named = np.flatnonzero(self.names_ != UNNAMED)
+        best = self.names_[named[outputs[:, named].argmax(axis=1)]]
+        tied = np.flatnonzero(scores.argmax(axis=1) != best)
+        scores[tied, best[tied]] = np.nextafter(scores[tied, best[tied]], np.inf)
+        return scores
+
+    @standard_floats
     def predict(self, X: ArrayLike) -> Array:
         """Return the class of each stencil: the network's first largest output.
 
@@ -72,12 +179,16 @@ class ShiftClassifier(ClassifierMixin, NetworkEstimator):
         Returns
         -------
         ndarray of shape (n_stencils,)
-            Shifts, or the labels that were trained on.
+            Entries of `classes_`.
         """
         rows, model = self._prepare(X)
-        classes = self.classes_ if hasattr(self, "classes_") else self._shifts(rows.shape[1])
-        return classes.take(first_argmax(self._outputs(rows, model)))
+        if self.names_ is not None:
+            return self.classes_[self._scores(rows, model).argmax(axis=1)]
+        classes = vars(self).get("classes_", self._shifts(rows.shape[1]))
+        best = self._forward(model, classes=np.arange(len(classes))).on_rows(rows)
+        return classes.take(best[:, 0].astype(np.intp))
 
+    @standard_floats
     def decision_function(self, X: ArrayLike) -> Array:
         """Return the network's outputs.
 
@@ -91,9 +202,10 @@ class ShiftClassifier(ClassifierMixin, NetworkEstimator):
         ndarray of shape (n_stencils, n_classes), or (n_stencils,) for two classes
             With two classes, the second output minus the first.
         """
-        scores = self._outputs(*self._prepare(X))
+        scores = self._scores(*self._prepare(X))
         return scores[:, 1] - scores[:, 0] if scores.shape[1] == 2 else scores
 
+    @standard_floats
     def predict_proba(self, X: ArrayLike) -> Array:
         """Return class probabilities, whose first largest is the predicted class.
 
@@ -109,16 +221,11 @@ class ShiftClassifier(ClassifierMixin, NetworkEstimator):
             its outputs scale with the data, so it gives 1 to its class and 0 to the others.
         """
         rows, model = self._prepare(X)
-        scores = self._outputs(rows, model)
-        best = first_argmax(scores)
+        scores = self._scores(rows, model)
+        best = scores.argmax(axis=1)
         if model.source not in ("train", "pretrained"):
             return np.eye(scores.shape[1])[best]
         proba = softmax(scores, axis=1)
         tied = np.flatnonzero(proba.argmax(axis=1) != best)  # leads too small for exp to see
         proba[tied, best[tied]] = np.nextafter(proba[tied].max(axis=1), 1)
         return proba
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.target_tags.required = False
-        return tags

@@ -12,21 +12,25 @@ from sklearn import get_config
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin, clone
 from sklearn.utils.validation import check_array, check_is_fitted
 
-from ..multiresolution._predictor_fit import is_fitted, ready_predictor
-from ..multiresolution._stages import full_depth
-from ..multiresolution._transform import Transform, resolve_rule
-from ..stencils._checks import (
+from ..multiresolution import Lattice, Transform, full_depth
+from ..predictors import Rule
+from ..support import (
     Array,
+    Public,
     check_finite,
     check_fits_memory,
     check_flag,
     check_integer,
     check_real,
+    standard_floats,
 )
-from ._validation import fitting, validate_rows
+from ._predictor_fit import is_fitted, ready_predictor
+from ._validation import fitting, validate_rows, validate_shape
 
 
-class MultiresolutionCompressor(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+class MultiresolutionCompressor(
+    OneToOneFeatureMixin, TransformerMixin, BaseEstimator, metaclass=Public
+):
     """Make signals, images and volumes sparse within a maximum error, in linear time.
 
     Each row of X is one signal. Its samples are predicted by ENO from coarser and coarser
@@ -65,6 +69,8 @@ class MultiresolutionCompressor(OneToOneFeatureMixin, TransformerMixin, BaseEsti
         The number of levels.
     thresholds_ : ndarray
         The threshold of each level, from coarse to fine.
+    lattice_ : (float, float)
+        The power of two that all coefficients are multiples of, and the largest magnitude in X.
     order_, method_, boundary_, predictor_
         The prediction in use.
     n_features_in_ : int
@@ -78,11 +84,10 @@ class MultiresolutionCompressor(OneToOneFeatureMixin, TransformerMixin, BaseEsti
 
     Notes
     -----
-    The bound holds with any predictor, provided that the decoder gets the coefficients bit for
-    bit. They are float64 for every input: do not round or edit them.
+    The bound holds with any predictor. The coefficients are float64 for every input, and
+    survive the rounding of a scaler's round trip in float64. Do not edit or shorten them.
 
-    A kept detail restores its sample to within the rounding of one subtraction, about 1e-16
-    of the largest value nearby. A tolerance below that, 0 included, gives that error.
+    A tolerance below about 1e-16 of the largest value nearby, 0 included, gives that error.
 
     Examples
     --------
@@ -96,6 +101,8 @@ class MultiresolutionCompressor(OneToOneFeatureMixin, TransformerMixin, BaseEsti
     >>> bool(abs(compressor.inverse_transform(coefficients) - X).max() <= 1e-6)
     True
     """
+
+    lattice_: tuple[float, ...] = (0.0, 0.0)  # for the files of skeno 0.1, which had none
 
     def __init__(
         self,
@@ -120,6 +127,7 @@ class MultiresolutionCompressor(OneToOneFeatureMixin, TransformerMixin, BaseEsti
         self.boundary = boundary
         self.sparse_output = sparse_output
 
+    @standard_floats
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
         """Check the parameters against X, and settle the levels and the predictor.
 
@@ -135,22 +143,26 @@ class MultiresolutionCompressor(OneToOneFeatureMixin, TransformerMixin, BaseEsti
         self
         """
         with fitting(self):
-            tolerance = check_real(self.tolerance, "tolerance", 0)
-            decay = check_real(self.decay, "decay", 0, 1, strict=True)
-            check_flag(self.sparse_output, "sparse_output")
-            rule = resolve_rule(self.order, self.method, self.boundary, self.predictor)
-            rows = validate_rows(self, X, reset=True, convert=False)
-            self.shape_ = self._checked_shape(rows.shape[1])
-            self.n_levels_ = full_depth(self.shape_)
-            if self.n_levels is not None:
-                self.n_levels_ = min(check_integer(self.n_levels, "n_levels", 0), self.n_levels_)
-            self.thresholds_ = tolerance * decay ** np.arange(self.n_levels_)[::-1]
-            self.order_, self.method_ = rule.layout.order, rule.method
-            self.boundary_, self.predictor_ = rule.boundary, None
-            if self.predictor is not None:
-                self.predictor_ = ready_predictor(rule, rows.reshape(-1, *self.shape_))
+            self._fit(validate_shape(self, X, reset=True))
         return self
 
+    def _fit(self, rows: Array) -> None:
+        tolerance = check_real(self.tolerance, "tolerance", 0)
+        decay = check_real(self.decay, "decay", 0, 1, strict=True)
+        check_flag(self.sparse_output, "sparse_output")
+        rule = _rule(self.order, self.method, self.boundary, self.predictor)
+        self.lattice_ = tuple(Lattice.within(tolerance, check_finite(rows, "X")))
+        self.shape_ = self._checked_shape(rows.shape[1])
+        self.n_levels_ = full_depth(self.shape_)
+        if self.n_levels is not None:
+            self.n_levels_ = min(check_integer(self.n_levels, "n_levels", 0), self.n_levels_)
+        self.thresholds_ = tolerance * decay ** np.arange(self.n_levels_)[::-1]
+        self.order_, self.method_ = rule.layout.order, rule.method
+        self.boundary_, self.predictor_ = rule.boundary, None
+        if rule.predictor is not None:
+            self.predictor_ = ready_predictor(rule, rows.reshape(-1, *self.shape_))
+
+    @standard_floats
     def transform(self, X: ArrayLike) -> Any:
         """Return the coarse values and thresholded details, each in its own sample's column.
 
@@ -164,8 +176,26 @@ class MultiresolutionCompressor(OneToOneFeatureMixin, TransformerMixin, BaseEsti
         ndarray or CSR matrix of float64, shape (n_signals, n_samples)
             The coefficients.
         """
+        check_is_fitted(self)
+        rows = validate_shape(self, X, reset=False)
+        self._check_size(rows)
+        check_finite(rows, "X")
+        return self._encode(rows)
+
+    @standard_floats
+    def fit_transform(self, X: ArrayLike, y: Any = None) -> Any:
+        """Fit to X, and return its coefficients as `transform` does."""
+        with fitting(self):
+            rows = validate_shape(self, X, reset=True)
+            self._check_size(rows)
+            self._fit(rows)
+            return self._encode(rows)
+
+    def _check_size(self, rows: Array) -> None:
+        check_fits_memory(8 * (2 * rows.shape[1] if self.sparse_output else rows.size), "X")
+
+    def _encode(self, rows: Array) -> Any:
         transform = self._transform()
-        rows = validate_rows(self, X, reset=False, convert=False)
         if self.sparse_output:
             wants_array = get_config().get("sparse_interface") == "sparray"
             kind = sparse.csr_array if wants_array else sparse.csr_matrix
@@ -175,6 +205,7 @@ class MultiresolutionCompressor(OneToOneFeatureMixin, TransformerMixin, BaseEsti
             transform.encode(rows[block], out[block])
         return out
 
+    @standard_floats
     def inverse_transform(self, X: Any) -> Array:
         """Decode coefficients.
 
@@ -206,6 +237,7 @@ class MultiresolutionCompressor(OneToOneFeatureMixin, TransformerMixin, BaseEsti
             transform.decode(target if rows is out else rows[block], target)
         return out
 
+    @standard_floats
     def score(self, X: ArrayLike, y: Any = None) -> float:
         """Return the paper's compression rate: the share of details that are set to zero.
 
@@ -229,8 +261,13 @@ class MultiresolutionCompressor(OneToOneFeatureMixin, TransformerMixin, BaseEsti
     def set_params(self, **params: Any) -> Self:
         """Set parameters. A fitted predictor whose own parameters change is learned afresh."""
         predictor = params.get("predictor", self.predictor)
-        if any(key.startswith("predictor__") for key in params) and is_fitted(predictor):
-            params["predictor"] = clone(predictor, safe=False)
+        nested = {key for key in params if key.startswith("predictor__")}
+        if nested and hasattr(predictor, "get_params") and is_fitted(predictor):
+            current = {f"predictor__{key}": value for key, value in predictor.get_params().items()}
+            if all(key in current and _same(params[key], current[key]) for key in nested):
+                params = {key: value for key, value in params.items() if key not in nested}
+            else:
+                params["predictor"] = clone(predictor, safe=False)
         return super().set_params(**params)
 
     def __sklearn_clone__(self) -> Self:
@@ -253,8 +290,21 @@ class MultiresolutionCompressor(OneToOneFeatureMixin, TransformerMixin, BaseEsti
 
     def _transform(self) -> Transform:
         check_is_fitted(self)
-        rule = resolve_rule(self.order_, self.method_, self.boundary_, self.predictor_)
-        return Transform(self.shape_, self.thresholds_, rule)
+        rule = _rule(self.order_, self.method_, self.boundary_, self.predictor_)
+        return Transform(self.shape_, self.thresholds_, rule, Lattice(*self.lattice_))
+
+
+def _same(a: Any, b: Any) -> bool:
+    try:
+        return a is b or (type(a) is type(b) and bool(np.all(a == b)))
+    except (TypeError, ValueError):
+        return False
+
+
+def _rule(order: Any, method: Any, boundary: Any, predictor: Any) -> Rule:
+    return Rule.resolve(
+        "interpolation", order, method=method, boundary=boundary, predictor=predictor
+    )
 
 
 def _encoded(transform: Transform, rows: Array) -> Iterator[Array]:

@@ -1,16 +1,21 @@
 """ENO's stencil selection as a scikit-learn classifier."""
 
 import dataclasses
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
-from ..networks._exact_eno import MAX_PAPER_ORDER, eno_network, paper_eno_network
-from ..networks._features import Design
-from ..networks._shipped import SHIPPED_ORDERS, shipped_network
-from ..stencils._checks import Array, check_choice
-from ..stencils._layout import TASKS, Layout
-from ..stencils._shifts import eno_shift
+from ..networks import (
+    MAX_PAPER_ORDER,
+    SHIPPED_ORDERS,
+    Design,
+    eno_network,
+    paper_eno_network,
+    shipped_network,
+)
+from ..predictors import Traits
+from ..stencils import MAX_ORDER, TASKS, Layout, eno_shift
+from ..support import Array, check_choice
 from ._base import Model, complete_doc
 from ._classifier import ShiftClassifier
 
@@ -34,12 +39,15 @@ class ENOStencilClassifier(ShiftClassifier):
         in `fit`. "paper" is the construction of the paper's general theorem, up to order 6: it
         grows exponentially and fails at tiny amplitudes, and is here for comparison. All but
         "train" also predict unfitted.
+    class_weight : dict or "balanced", optional
+        How much each class counts in training. "balanced" gives all the same total.
     {training}
 
     Attributes
     ----------
     classes_ : ndarray
-        The shifts, or the labels that were trained on.
+        The shifts, their names in `y`, or the labels that were trained on. Unfitted, every
+        shift that the parameters allow.
     order_ : int
         The order.
     task_ : str
@@ -125,10 +133,15 @@ class ENOStencilClassifier(ShiftClassifier):
         scaling = "first-differences" if layout.degree == 1 else "second-differences"
         return Design(scaling, hidden, biases=False)
 
-    def _stencil_claims(self) -> tuple[Any, str | None, str]:
-        if hasattr(self, "order_"):
-            return self.order_, self.task_, "eno"
-        return self.order, self.task, "eno"
+    def _possible_shifts(self) -> Array:
+        order = MAX_ORDER if self.order is None else self.order
+        return np.arange(Layout.checked(order, self.task or "reconstruction").n_shifts)
+
+    def _traits(self) -> Traits:
+        order, task = (
+            (self.order_, self.task_) if hasattr(self, "order_") else (self.order, self.task)
+        )
+        return Traits("shift", order, task, "eno", repeatable=True, renames=self.names_ is not None)
 
 
 complete_doc(

@@ -4,12 +4,10 @@ import dataclasses
 
 import numpy as np
 
-from ..networks._exact_enosr import enosr_network
-from ..networks._features import Design
-from ..networks._shipped import shipped_network
-from ..stencils._checks import Array, check_real
-from ..stencils._layout import ENOSR_SHIFTS, ENOSR_TOL
-from ..stencils._shifts import check_enosr_width, enosr_rows
+from ..networks import Design, enosr_network, shipped_network
+from ..predictors import Traits
+from ..stencils import ENOSR_SHIFTS, ENOSR_TOL, check_enosr_width, enosr_rows
+from ..support import Array, check_real
 from ._base import Model, complete_doc
 from ._classifier import ShiftClassifier
 
@@ -28,12 +26,14 @@ class ENOSRClassifier(ShiftClassifier):
         predict unfitted.
     tol : float, default=1e-10
         Evidence of a kink must exceed `tol` times the row's range.
+    class_weight : dict or "balanced", optional
+        How much each class counts in training. "balanced" gives all the same total.
     {training}
 
     Attributes
     ----------
     classes_ : ndarray
-        ``[-2, 0, 2]``, or the labels that were trained on.
+        ``[-2, 0, 2]``, their names in `y`, or the labels that were trained on.
     {fitted}
 
     See Also
@@ -79,8 +79,12 @@ class ENOSRClassifier(ShiftClassifier):
     def _rule_design(self, width: int) -> Design:
         return Design("second-differences", (20, 11, 12, 10, 6), True, self._noise_floor())
 
-    def _stencil_claims(self) -> tuple[int, str, str]:
-        return 2, "interpolation", "eno-sr"
+    def _possible_shifts(self) -> Array:
+        return np.array(ENOSR_SHIFTS)
+
+    def _traits(self) -> Traits:
+        renames = self.names_ is not None
+        return Traits("shift", 2, "interpolation", "eno-sr", repeatable=True, renames=renames)
 
 
 complete_doc(

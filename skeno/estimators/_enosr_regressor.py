@@ -1,23 +1,19 @@
 """Approximate ENO-SR as a scikit-learn regressor."""
 
 import dataclasses
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
-from sklearn.base import RegressorMixin
-from sklearn.utils import column_or_1d
 
-from ..networks._exact_enosr import approximate_enosr_network
-from ..networks._features import Design
-from ..networks._shipped import shipped_network
-from ..stencils._checks import Array, as_real_array, check_finite, check_real
-from ..stencils._shifts import check_enosr_width, enosr_rows
-from ._base import Model, NetworkEstimator, complete_doc
+from ..networks import Design, Lesson, approximate_enosr_network, shipped_network
+from ..predictors import Traits
+from ..stencils import check_enosr_width, enosr_rows
+from ..support import Array, check_real
+from ._base import Model, complete_doc
+from ._regressor import NetworkRegressor
 
 
 @dataclasses.dataclass(eq=False, repr=False, kw_only=True)
-class ApproxENOSRRegressor(RegressorMixin, NetworkEstimator):
+class ApproxENOSRRegressor(NetworkRegressor):
     """The second-order ENO-SR midpoint value from a pure ReLU network, so it is differentiable.
 
     Each row of X holds ten point values, and the prediction is the value halfway between
@@ -62,26 +58,6 @@ class ApproxENOSRRegressor(RegressorMixin, NetworkEstimator):
     alpha: float = 1e-10
     learning_rate: float = 0.01
 
-    def predict(self, X: ArrayLike) -> Array:
-        """Return the midpoint value of each stencil.
-
-        Parameters
-        ----------
-        X : array-like of shape (n_stencils, 10)
-            Raw stencils.
-
-        Returns
-        -------
-        ndarray of shape (n_stencils,)
-            Values in the units of X.
-        """
-        return self._outputs(*self._prepare(X), in_data_units=True)[:, 0]
-
-    def _check_targets(self, y: Any) -> Array:
-        values = as_real_array(column_or_1d(y, warn=True), "y").astype(np.float64)
-        check_finite(values, "y")
-        return values
-
     def _epsilon(self) -> float:
         return check_real(self.epsilon, "epsilon", 1e-200)
 
@@ -95,22 +71,17 @@ class ApproxENOSRRegressor(RegressorMixin, NetworkEstimator):
             return Model(approximate_enosr_network(self._epsilon()), "range", "exact")
         return Model(shipped_network("enosr_regressor"), "second-differences", "pretrained")
 
-    def _lesson(self, rows: Array, y: Array | None) -> tuple[Array, int, list[Design]]:
+    def _lesson(self, rows: Array, y: Array | None, weight: Array | None) -> Lesson:
         """Learn a correction; for targets that are not ENO-SR's, try a free network too."""
         exact = enosr_rows(rows)[1]
         targets = exact if y is None else y
         designs = [Design("second-differences", (32, 16), biases=False)]
         if np.mean(abs(targets - exact) <= 1e-3 * np.ptp(rows, axis=1)) < 0.9:
             designs.append(Design("none", (32, 16), biases=True))
-        return targets, 0, designs
+        return Lesson(rows, targets, weight, 0, designs)
 
-    def _stencil_claims(self) -> tuple[int, str, str]:
-        return 2, "interpolation", "eno-sr"
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.target_tags.required = False
-        return tags
+    def _traits(self) -> Traits:
+        return Traits("value", 2, "interpolation", "eno-sr", repeatable=True)
 
 
 complete_doc(ApproxENOSRRegressor, "(32, 16).")

@@ -1,16 +1,19 @@
 """The paper's input scaling as a transformer."""
 
+import copy
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn import get_config
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 
-from ..stencils._checks import Array
+from ..predictors import Traits
+from ..support import Array, Public, standard_floats
 from ._validation import fitting, validate_rows
 
 
-class StencilScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+class StencilScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, metaclass=Public):
     """Scale each row onto [-1, 1], which leaves its ENO shift unchanged up to rounding.
 
     A constant row becomes all ones. Nothing is learned, so it also transforms unfitted.
@@ -36,20 +39,37 @@ class StencilScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
            [ 1.,  1.,  1.]])
     """
 
-    _drops_scale = True
-    _row_by_row = True
-
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
         """Record the width and column names of `X`."""
         with fitting(self):
             validate_rows(self, X, reset=True)
         return self
 
+    @standard_floats
     def transform(self, X: ArrayLike) -> Array:
         """Return the scaled rows, as float64."""
         rows = validate_rows(self, X, reset=False)
         low, span = rows.min(axis=1, keepdims=True), np.ptp(rows, axis=1, keepdims=True)
-        return 2 * np.divide(rows - low, span, out=np.ones_like(rows), where=span > 0) - 1
+        scaled = 2 * np.divide(rows - low, span, out=np.ones_like(rows), where=span > 0) - 1
+        setting = getattr(self, "_sklearn_output_config", {}).get(
+            "transform", get_config()["transform_output"]
+        )
+        if hasattr(self, "n_features_in_") or setting == "default":
+            return scaled
+        # set_output takes the names from a fit. A copy is fitted, so that this one stays as it is.
+        return copy.copy(self).fit_transform(X)
+
+    def get_feature_names_out(self, input_features: ArrayLike | None = None) -> Array:
+        """Return the names of the columns, which stay as they are."""
+        if hasattr(self, "n_features_in_") or input_features is None:
+            return super().get_feature_names_out(input_features)
+        return np.asarray(input_features, object)
+
+    def _traits(self) -> Traits:
+        return Traits(repeatable=True, keeps_units=False)
+
+    def _kernel(self, width: int) -> None:
+        return None
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

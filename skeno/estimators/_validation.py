@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import check_array, validate_data
 
-from ..stencils._checks import Array, check_finite
+from ..support import Array, as_real_array, check_finite
 
 
 def validate_rows(estimator: Any, X: Any, *, reset: bool, convert: bool = True) -> Array:
@@ -16,15 +16,34 @@ def validate_rows(estimator: Any, X: Any, *, reset: bool, convert: bool = True) 
     `reset` records its width and column names on `estimator`. Otherwise they are compared with
     the recorded ones, if there are any.
     """
+    rows = validate_shape(estimator, X, reset=reset, convert=convert)
+    check_finite(rows, "X")
+    return rows
+
+
+def validate_shape(estimator: Any, X: Any, *, reset: bool, convert: bool = False) -> Array:
+    """Like `validate_rows`, but without reading the values, so that size can be checked first."""
     if np.ma.is_masked(X):
         raise ValueError("X has masked entries; fill them first")
     options: dict[str, Any] = {"dtype": np.float64, "order": "C"} if convert else {}
     if reset or hasattr(estimator, "n_features_in_"):
-        rows = validate_data(estimator, X, reset=reset, ensure_all_finite=False, **options)
-    else:
-        rows = check_array(X, input_name="X", ensure_all_finite=False, **options)
-    check_finite(rows, "X")
-    return np.asarray(rows)
+        return np.asarray(
+            validate_data(estimator, X, reset=reset, ensure_all_finite=False, **options)
+        )
+    return np.asarray(check_array(X, input_name="X", ensure_all_finite=False, **options))
+
+
+def check_weights(weights: Any, count: int) -> Array:
+    """Return `sample_weight` as floats, one for each of `count` rows."""
+    values = as_real_array(weights, "sample_weight").astype(np.float64)
+    if values.shape not in ((), (count,)):
+        raise ValueError(f"sample_weight has shape {values.shape}, but X has {count} rows")
+    check_finite(values, "sample_weight")
+    if values.min() < 0:
+        raise ValueError(f"sample_weight must not be negative, got {values.min():g}")
+    if not values.any():
+        raise ValueError("sample_weight is zero for all rows; at least one weight must be positive")
+    return np.broadcast_to(values, count)
 
 
 @contextlib.contextmanager

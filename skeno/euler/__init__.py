@@ -16,6 +16,3 @@ __all__ = [
     "sod",
     "solve",
 ]
-
-# Pickles name classes by these public paths, so stored files outlive a moved module.
-Problem.__module__ = Solution.__module__ = __name__

@@ -5,8 +5,7 @@ Sums are grouped so that mirroring the flow mirrors every result bit for bit.
 
 from typing import NamedTuple
 
-from ..stencils._lanes import Lanes, where
-from ..stencils._streams import Stream
+from ..kernels import Lanes, Stream, where
 
 Vector = list[Lanes]
 

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
-from ..stencils._checks import Array, as_real_array, check_finite, check_real
+from ..support import Array, as_real_array, check_finite, check_real, standard_floats
 from ._problems import check_gamma, check_state
 
 
@@ -73,11 +72,14 @@ def _star_pressure(a: _Side, b: _Side) -> float:
         z = (a.gamma - 1) / (2 * a.gamma)
         reach = sum((side.escape - side.velocity) * (low / side.pressure) ** z for side in (a, b))
         return float(low * ((a.escape + b.escape) / reach) ** (1 / z))
+    from scipy.optimize import brentq
+
     while gap(2 * low) > 0:
         low *= 2
     return float(low * brentq(lambda factor: gap(factor * low), 1, 2, xtol=1e-15))
 
 
+@standard_floats
 def exact_riemann(
     left: ArrayLike, right: ArrayLike, x: ArrayLike, t: float, *, gamma: float = 1.4
 ) -> tuple[Array, Array, Array]:

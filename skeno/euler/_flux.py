@@ -10,10 +10,8 @@ import operator
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..stencils import _eno
-from ..stencils._lanes import Lanes, maximum, minimum, shortcut, where
-from ..stencils._lanewise import lanewise
-from ..stencils._streams import Stream
+from ..kernels import Lanes, Stream, lanewise, maximum, minimum, shortcut, where
+from ..stencils import eno
 from ._equations import Cell, Characteristics, Vector
 from ._positivity import limited
 
@@ -59,7 +57,7 @@ class _Face:
     def _central(self, flux: Vector) -> Lanes:
         return 0.5 * (flux[self.order - 1] + flux[self.order])
 
-    def stencils(self, splitting: str, top_speed: Lanes) -> list[_eno.Window]:
+    def stencils(self, splitting: str, top_speed: Lanes) -> list[eno.Window]:
         """Return each field's right-going stencil and left-going stencil.
 
         The second is the mirror image of the first, sign included, so that the tie rule
@@ -87,7 +85,7 @@ class _Face:
         fluxes = []
         for wind, flux in zip(self.winds, self._fields("flux")):
             window = [where(wind.rightward, f, g) for f, g in zip(flux[:-1], flux[:0:-1])]
-            value = _eno.face(window, _eno.select(window), side=1)
+            value = eno.face(window, eno.select(window), side=1)
             fluxes.append(where(wind.still, self._central(flux), value))
         return fluxes
 
@@ -114,8 +112,8 @@ def write_fluxes(
     def split_fluxes() -> Vector:
         parts = []
         for row, window in enumerate(face.stencils(splitting, top_speed)):
-            shift = _eno.from_number(shifts[row, 0], window) if given else _eno.select(window)
-            parts.append(_eno.face(window, shift, side=1))
+            shift = eno.from_number(shifts[row, 0], window) if given else eno.select(window)
+            parts.append(eno.face(window, shift, side=1))
         return [right - left for right, left in zip(parts[::2], parts[1::2])]
 
     if splitting == "upwind" and not given:

@@ -5,7 +5,7 @@ first-order Lax–Friedrichs flux at a CFL number up to 0.5, so each face's flux
 that one just enough. The idea is Hu, Adams and Shu's (doi:10.1016/j.jcp.2013.01.024).
 """
 
-from ..stencils._lanes import Lanes, maximum, minimum, shortcut, where
+from ..kernels import Lanes, maximum, minimum, shortcut, where
 from ._equations import Cell, Vector
 
 #: A half-update keeps this share of the first-order density and pressure. Being relative, it

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..stencils._checks import Array, as_real_array, check_choice, check_finite, check_real
+from ..support import Array, Public, as_real_array, check_choice, check_finite, check_real
 
 BOUNDARIES = ("outflow", "wall", "periodic")
 
@@ -42,7 +42,7 @@ def _check_domain(domain: Any) -> tuple[float, float]:
 
 
 @dataclasses.dataclass(frozen=True)
-class Problem:
+class Problem(metaclass=Public):
     """An initial value problem for an ideal gas in one dimension.
 
     Parameters

@@ -5,12 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..interpolation._rule import Rule
-from ..stencils._checks import Array
-from ..stencils._jit import kernel
-from ..stencils._lanes import Lanes, total
-from ..stencils._lanewise import lanewise
-from ..stencils._streams import Offset, Stream
+from ..kernels import Lanes, Offset, Stream, kernel, lanewise, total
+from ..predictors import Rule
+from ..support import Array
 from ._equations import ODD_ROWS, Cell
 from ._flux import WINDOWS_PER_FACE, write_fluxes, write_stencils
 
@@ -91,12 +88,11 @@ class Scheme:
         self._shifts = np.zeros((WINDOWS_PER_FACE, n + 1))
         self._stencils = np.empty((n + 1, WINDOWS_PER_FACE * rule.width)) if given else None
         self._write_fluxes = write_fluxes.compiled(
-            self._cells, gamma, 0.0, 0.0, self._shifts, self._fluxes,
             **self._options, positivity=positivity, given=given,
         )  # fmt: skip
         arguments = (self._cells, self._fluxes, gamma, 0.0, self._depth, self._cells)
         self._stages = [
-            (self._fluxes[3 * k : 3 * k + 3], _advance.compiled(*arguments, weights=weights))
+            (self._fluxes[3 * k : 3 * k + 3], _advance.compiled(weights=weights))
             for k, weights in enumerate(tableau)
         ]
         self.top_speed = _advance(n, *arguments, weights=())
@@ -131,5 +127,7 @@ class Scheme:
 
     def _ask_predictor(self, cells: Array, speed: float, stencils: Array) -> None:
         write_stencils(self._n + 1, cells, self._gamma, speed, stencils.T, **self._options)
-        shifts = self._rule.shifts(stencils.reshape(-1, self._rule.width))
+        shifts = self._rule.check_shifts(
+            self._rule.predictor.on_rows(stencils.reshape(-1, self._rule.width))
+        )
         self._shifts[...] = shifts.reshape(-1, WINDOWS_PER_FACE).T

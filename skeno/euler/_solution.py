@@ -3,11 +3,11 @@
 import dataclasses
 from typing import Any
 
-from ..stencils._checks import Array
+from ..support import Array, Public
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class Solution:
+class Solution(metaclass=Public):
     """The state of the gas at one time, as `solve` returns it.
 
     Attributes

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..interpolation._rule import Rule
-from ..stencils._checks import (
+from ..predictors import Rule
+from ..support import (
     Array,
     as_real_array,
     check_choice,
@@ -16,8 +16,9 @@ from ..stencils._checks import (
     check_flag,
     check_integer,
     check_real,
+    progress,
+    standard_floats,
 )
-from ..stencils._progress import progress
 from ._problems import Problem, boundary_pair, initial_state
 from ._scheme import INTEGRATORS, Scheme
 from ._solution import Solution
@@ -25,6 +26,7 @@ from ._solution import Solution
 _RETRIES = 10
 
 
+@standard_floats
 def solve(
     problem: Problem,
     n_cells: int,
@@ -101,8 +103,8 @@ def solve(
     if not isinstance(problem, Problem):
         raise ValueError(f"problem must be a Problem, such as euler.sod(); got {problem!r}")
     n_cells = check_integer(n_cells, "n_cells", 1)
-    usual = 4 if predictor is None else 3  # the highest order that has a shipped network
-    rule = Rule.resolve("reconstruction", order, default_order=usual, predictor=predictor)
+    order = 4 if order is None and predictor is None else order
+    rule = Rule.resolve("reconstruction", order, predictor=predictor)
     if check_real(cfl, "cfl", 0, strict=True) > 1:
         raise ValueError(f"cfl must be at most 1, or the scheme is unstable; got {cfl!r}")
     max_steps = check_integer(max_steps, "max_steps", 1)

@@ -1,1 +1,20 @@
-"""Refinement, reconstruction and the interpolator; the one place that calls a predictor."""
+"""Values between samples, at faces, and on other grids."""
+
+from typing import TYPE_CHECKING
+
+import lazy_loader
+
+if TYPE_CHECKING:
+    from ._interpolator import ENOInterpolator as ENOInterpolator
+    from ._reconstruct import reconstruct as reconstruct
+    from ._refine import refine as refine
+
+# The classes import scipy.interpolate, which the functions need not wait for.
+__getattr__, __dir__, __all__ = lazy_loader.attach(
+    __name__,
+    submod_attrs={
+        "_interpolator": ["ENOInterpolator"],
+        "_reconstruct": ["reconstruct"],
+        "_refine": ["refine"],
+    },
+)

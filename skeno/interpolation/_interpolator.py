@@ -6,21 +6,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import PPoly
 
-from ..stencils._checks import (
+from ..stencils import Layout
+from ..support import (
     Array,
+    Public,
     as_real_array,
     check_axis,
     check_finite,
     check_fits_memory,
     check_flag,
+    standard_floats,
 )
-from ..stencils._layout import Layout
 from ._monotone import make_monotone
 from ._pieces import eno_pieces
 from ._subcell import enosr_pieces
 
 
-class ENOInterpolator(PPoly):
+class ENOInterpolator(PPoly, metaclass=Public):
     """Piecewise polynomial ENO interpolation: order p up to jumps and kinks, O(p²) a sample.
 
     Use it like `scipy.interpolate.PchipInterpolator`. Being a `scipy.interpolate.PPoly`, it has
@@ -78,6 +80,7 @@ class ENOInterpolator(PPoly):
 
     kinks: Array = np.empty(0)
 
+    @standard_floats
     def __init__(
         self,
         x: ArrayLike,
@@ -98,6 +101,7 @@ class ENOInterpolator(PPoly):
         ):
             check_flag(extrapolate, "extrapolate")
         check_flag(monotone, "monotone")
+        check_fits_memory(8 * order * (1 + monotone) * values.size, f"y at order={order}")
 
         breaks, ends = nodes, values
         with np.errstate(all="ignore"):

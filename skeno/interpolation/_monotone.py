@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..stencils._checks import Array
+from ..support import Array
 
 _EPS = float(np.finfo(float).eps)
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..stencils._checks import Array
-from ._rule import Rule
+from ..predictors import Rule
+from ..support import Array
 
 
 def result_type(array: Array) -> np.dtype:

@@ -2,13 +2,10 @@
 
 import numpy as np
 
-from ..stencils import _eno
-from ..stencils._checks import Array
-from ..stencils._ghosts import Ghosts
-from ..stencils._lanes import Lanes, total
-from ..stencils._lanewise import lanewise
-from ..stencils._streams import Offset, Stream
-from ._tiles import Tile, tile_indices
+from ..kernels import Lanes, Offset, Stream, lanewise, total
+from ..predictors import Tile, tile_indices
+from ..stencils import Ghosts, eno, lanes_for
+from ..support import Array
 
 _EPS = float(np.finfo(float).eps)
 
@@ -17,7 +14,7 @@ def _power_basis(x: list[Lanes], y: list[Lanes], origin: Lanes) -> list[Lanes]:
     """Return the coefficients about `origin`, constant first, of the polynomial through x and y."""
     newton, row = [y[0]], y
     for level in range(1, len(x)):
-        row = [d / (b - a) for d, a, b in zip(_eno.differences(row), x, x[level:])]
+        row = [d / (b - a) for d, a, b in zip(eno.differences(row), x, x[level:])]
         newton.append(row[0])
     powers = [newton[-1]]
     for node, term in zip(x[-2::-1], newton[-2::-1]):
@@ -43,7 +40,7 @@ def _write_pieces(
 ) -> Lanes:
     x, y = ([stream[k * step] for k in range(2 * order - 2)] for stream in (nodes, values))
     cell = order - 2
-    shift = _eno.select(y, None if uniform else x)
+    shift = eno.select(y, None if uniform else x)
     # The cell's own samples go first, then the others by their distance: that keeps the digits.
     others = [
         [*range(cell - 1, cell - r - 1, -1), *range(cell + 2, cell - r + order)]
@@ -51,7 +48,7 @@ def _write_pieces(
     ]
     xs, ys = (
         [row[cell], row[cell + 1]]
-        + [_eno.pick(shift, [row[o[k]] for o in others]) for k in range(cell)]
+        + [eno.pick(shift, [row[o[k]] for o in others]) for k in range(cell)]
         for row in (x, y)
     )
     powers = _power_basis(xs, ys, x[cell])
@@ -90,7 +87,7 @@ def eno_pieces(x: Array, y: Array, order: int, spare: int) -> Array:
         out = c.reshape(order, -1) if direct else np.empty((order, tile.flat.size))
         peak = _write_pieces(
             tile.count, grid.flat, tile.flat, tile.step, out, direct * tile.start * n_columns,
-            order=order, uniform=uniform,
+            order=order, uniform=uniform, lanes=lanes_for(2 * order),
         )  # fmt: skip
         if not np.isfinite(peak):
             raise ValueError("the derivatives of y overflow at this spacing of x; rescale x or y")
@@ -107,7 +104,7 @@ def fit_pieces(x: Array, y: Array, first: Array, count: Array, origins: Array, o
     for size in np.unique(count).tolist():
         chosen = np.flatnonzero(count == size)
         samples, out = first[chosen] + np.arange(size)[:, None], np.empty((size, len(chosen)))
-        _write_fits(len(chosen), x[samples], y[samples], origins[chosen], out, order=size)
+        _write_fits(len(chosen), x[samples], y[samples], origins[chosen], out, order=size, lanes=1)
         c[order - size :, chosen] = out
     return c
 

@@ -5,12 +5,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..stencils._checks import Array, as_real_array, check_axis, check_finite, check_fits_memory
+from ..predictors import Rule, Tile, tile_indices
+from ..support import (
+    Array,
+    as_real_array,
+    check_axis,
+    check_finite,
+    check_fits_memory,
+    standard_floats,
+)
 from ._output import result_type, store
-from ._rule import Rule
-from ._tiles import Tile, tile_indices
 
 
+@standard_floats
 def reconstruct(
     averages: ArrayLike,
     order: int | None = None,
@@ -61,9 +68,9 @@ def reconstruct(
     if array.ndim == 0:
         raise ValueError("averages must have at least one dimension, got a scalar")
     axis = check_axis(axis, array.ndim)
-    rule = Rule.resolve(
-        "reconstruction", order, default_order=3, boundary=boundary, predictor=predictor
-    ).for_length(array.shape[axis])
+    rule = Rule.resolve("reconstruction", order, boundary=boundary, predictor=predictor).for_length(
+        array.shape[axis]
+    )
     check_fits_memory(2 * array.size * result_type(array).itemsize, "averages")
     check_finite(array, "averages")
     left, right = (np.empty(array.shape, result_type(array)) for _ in range(2))

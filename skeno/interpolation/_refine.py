@@ -1,6 +1,5 @@
 """Dyadic refinement of point values on a uniform grid."""
 
-import functools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -8,7 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..stencils._checks import (
+from ..kernels import Lanes, Stream, lanewise
+from ..predictors import TILE_SIZE, Index, Rule, Tile, selected_midpoint, tile_indices
+from ..stencils import lanes_for
+from ..support import (
     MAX_MAGNITUDE,
     Array,
     as_real_array,
@@ -16,18 +18,16 @@ from ..stencils._checks import (
     check_finite,
     check_fits_memory,
     check_integer,
+    count_threads,
+    standard_floats,
+    thread_map,
 )
-from ..stencils._lanes import Lanes
-from ..stencils._lanewise import lanewise
-from ..stencils._streams import Stream
-from ..stencils._threads import count_threads, thread_map
 from ._output import result_type, store
-from ._rule import Rule, selected_midpoint
-from ._tiles import TILE_SIZE, Index, Tile, tile_indices
 
 _LINE_PIECE = 1 << 22
 
 
+@standard_floats
 def refine(
     values: ArrayLike,
     order: int | None = None,
@@ -91,9 +91,8 @@ def refine(
     if array.ndim == 0:
         raise ValueError("values must have at least one dimension, got a scalar")
     rule = Rule.resolve(
-        "interpolation", order, default_order=4, method=method, boundary=boundary,
-        predictor=predictor,
-    )  # fmt: skip
+        "interpolation", order, method=method, boundary=boundary, predictor=predictor
+    )
     levels = check_integer(levels, "levels", 0)
     n_threads = count_threads(n_jobs)
     long_axes = [axis for axis in _check_axes(axes, array.ndim) if array.shape[axis] > 1]
@@ -102,13 +101,15 @@ def refine(
     shape = [(n - 1) * step + 1 for n, step in zip(array.shape, steps)]
     dtype = result_type(array)
     check_fits_memory(math.prod(shape) * dtype.itemsize, f"levels={levels}")
-    if boundary == "periodic":
+    checked = boundary == "periodic"
+    if checked:
         _check_periodic(array, long_axes)
 
     out = np.empty(shape, dtype)
     if levels == 1 and _is_plain_line(array, rule) and _refine_line(array, out, rule, n_threads):
         return out
-    check_finite(array, "values")
+    if not checked:
+        check_finite(array, "values")
     if levels == 0:
         out[...] = array
     known = array
@@ -159,7 +160,7 @@ def _sweep(known: Array, fine: Array, axis: int, rule: Rule, copy: bool, n_threa
     thread_map(work, tile_indices(odd.shape, axis), n_threads if odd.size > 32 * TILE_SIZE else 1)
 
 
-@functools.partial(lanewise, lanes=16)
+@lanewise
 def _interleaved(values: Stream, out: Stream, *, width: int, sr: bool) -> Lanes:
     window = [values[k] for k in range(width)]
     middle = selected_midpoint(window, sr)
@@ -194,7 +195,12 @@ def _refine_line(line: Array, out: Array, rule: Rule, n_threads: int) -> bool:
             with np.errstate(all="ignore"):
                 ghosts.fill(line, start, samples)
         return _interleaved(
-            end - start, samples, out[2 * start :], width=rule.width, sr=rule.paper_sr
+            end - start,
+            samples,
+            out[2 * start :],
+            width=rule.width,
+            sr=rule.paper_sr,
+            lanes=lanes_for(rule.width, 16),
         )
 
     spans = list(zip(cuts, cuts[1:]))

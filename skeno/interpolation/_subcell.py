@@ -4,15 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..stencils import _eno, _enosr
-from ..stencils._checks import Array
-from ..stencils._ghosts import Ghosts
-from ..stencils._jit import kernel
-from ..stencils._kinks import find_kinks
-from ..stencils._lanes import Lanes, where
-from ..stencils._lanewise import lanewise
-from ..stencils._layout import ENOSR_TOL, ENOSR_WIDTH
-from ..stencils._streams import Stream
+from ..kernels import Lanes, Stream, kernel, lanewise, where
+from ..stencils import ENOSR_TOL, ENOSR_WIDTH, Ghosts, eno, enosr, find_kinks
+from ..support import Array
 from ._pieces import eno_pieces, fit_pieces, is_uniform
 
 
@@ -29,12 +23,12 @@ class _Changes(NamedTuple):
 def _line_crossings(nodes: Stream, values: Stream, out: Stream, *, uniform: bool) -> None:
     """Write where the outer lines of a flagged cell cross, in cell widths; NaN in other cells."""
     x, y = ([stream[k] for k in range(ENOSR_WIDTH)] for stream in (nodes, values))
-    gaps = _eno.differences(x)
+    gaps = eno.differences(x)
     widths: list[Lanes] = [y[0].like(1) if uniform else gap / gaps[4] for gap in gaps]
-    slopes = [rise / width for rise, width in zip(_eno.differences(y), widths)]
-    bends = [2 * turn / (a + b) for turn, a, b in zip(_eno.differences(slopes), widths, widths[1:])]
+    slopes = [rise / width for rise, width in zip(eno.differences(y), widths)]
+    bends = [2 * turn / (a + b) for turn, a, b in zip(eno.differences(slopes), widths, widths[1:])]
     apart = (y[6] - y[3]) - slopes[6] * (1 + widths[5]) - slopes[2] * widths[3]
-    kink = _enosr.has_kink(y, slopes, bends, ENOSR_TOL)
+    kink = enosr.has_kink(y, slopes, bends, ENOSR_TOL)
     out[0] = where(kink, apart / (slopes[2] - slopes[6]), np.nan)
 
 

@@ -7,22 +7,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..interpolation._rule import Rule, selected_midpoint
-from ..stencils._checks import Array
-from ..stencils._lanes import Lanes
-from ..stencils._lanewise import lanewise
-from ..stencils._streams import Stream
-from ._prediction import half_a_cell_on, thresholded
+from ..kernels import Lanes, Stream, lanewise
+from ..predictors import Rule, selected_midpoint
+from ..stencils import lanes_for
+from ..support import Array
+from ._prediction import drop_small, half_a_cell_on, thresholded
 
 
 @lanewise
 def _encode_level(
-    known: Stream, source: Stream, threshold: Lanes, fine: Stream, details: Stream,
+    known: Stream, source: Stream, threshold: Lanes, gap: Lanes, fine: Stream,
+    details: Stream,
     *, width: int, sr: bool, last: bool,
 ) -> None:  # fmt: skip
     window = [known[k] for k in range(width)]
     predicted = selected_midpoint(window, sr)
-    details[0] = detail = thresholded(source[0] - predicted, threshold)
+    details[0] = detail = thresholded(source[0] - predicted, threshold, gap)
     if not last:
         fine.interleave(window[width // 2 - 1], predicted + detail)
 
@@ -58,20 +58,18 @@ def _levels(
         yield rule, slice(2**level, None, 2 ** (level + 1)), padded, fine, beyond
 
 
-def encode_line(line: Array, thresholds: Array, rules: list[Rule], out: Array) -> None:
-    """Write the coefficients of `line`. `thresholds` and `rules` go from coarse to fine."""
-    step = 2 ** len(rules)
-    out[::step] = line[::step]
-    levels = _levels(line[::step], len(line), rules, final=np.empty(0))
+def encode_line(line: Array, thresholds: Array, gap: float, rules: list[Rule], out: Array) -> None:
+    """Add the details of `line` to `out`. `thresholds` and `rules` go from coarse to fine."""
+    levels = _levels(out[:: 2 ** len(rules)], len(line), rules, final=np.empty(0))
     for (rule, new, known, fine, beyond), threshold in zip(levels, thresholds.tolist()):
         _encode_level(
-            len(known) - rule.width + 1, known, line[new], threshold, fine, out[new],
-            width=rule.width, sr=rule.paper_sr, last=len(fine) == 0,
+            len(known) - rule.width + 1, known, line[new], threshold, gap, fine, out[new],
+            width=rule.width, sr=rule.paper_sr, last=len(fine) == 0, lanes=lanes_for(rule.width),
         )  # fmt: skip
         if beyond is not None:
-            detail = float(line[new][-1]) - beyond
-            out[new][-1] = detail = detail if abs(detail) > threshold else 0.0
-            fine[-1:] = beyond + detail
+            detail = np.array([float(line[new][-1]) - beyond])
+            drop_small(1, detail, threshold, gap)
+            out[new][-1:], fine[-1:] = detail, beyond + detail[0]
 
 
 def decode_line(coefficients: Array, rules: list[Rule], out: Array) -> None:
@@ -79,6 +77,14 @@ def decode_line(coefficients: Array, rules: list[Rule], out: Array) -> None:
     levels = _levels(coefficients[:: 2 ** len(rules)], len(out), rules, final=out)
     for rule, new, known, fine, beyond in levels:
         count, details = len(known) - rule.width + 1, coefficients[new]
-        _decode_level(count, known, details, fine, width=rule.width, sr=rule.paper_sr)
+        _decode_level(
+            count,
+            known,
+            details,
+            fine,
+            width=rule.width,
+            sr=rule.paper_sr,
+            lanes=lanes_for(rule.width),
+        )
         if beyond is not None:
             fine[-1] = beyond + details[-1]

@@ -5,15 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..interpolation._predictor import gives_values
-from ..interpolation._rule import Rule
-from ..interpolation._tiles import Tile, tile_indices
-from ..stencils._checks import Array
-from ..stencils._eno import differences
-from ..stencils._ghosts import Ghosts
-from ..stencils._lanes import Lanes, where
-from ..stencils._lanewise import lanewise
-from ..stencils._streams import Offset, Stream
+from ..kernels import Lanes, Offset, Stream, lanewise, where
+from ..predictors import Rule, Tile, tile_indices
+from ..stencils import Ghosts, differences
+from ..support import Array
+from ._lattice import snapped
 
 
 @lanewise
@@ -27,15 +23,21 @@ def half_a_cell_on(values: Stream, step: Offset, out: Stream, *, order: int) -> 
     out[0] = value
 
 
-def thresholded(detail: Lanes, threshold: Lanes) -> Lanes:
+def thresholded(detail: Lanes, threshold: Lanes, gap: Lanes) -> Lanes:
     """Return the detail, or 0 if the prediction is close enough without it."""
-    return where(abs(detail) > threshold, detail, 0)
+    return where(abs(detail) > threshold, snapped(detail, gap), 0)
+
+
+@lanewise
+def drop_small(details: Stream, threshold: Lanes, gap: Lanes) -> None:
+    """Apply `thresholded` in place."""
+    details[0] = thresholded(details[0], threshold, gap)
 
 
 def _tame(values: Array, tile: Tile) -> None:
     """Keep a regressor's output near its stencil: a wild one would round the detail away."""
     windows = tile.windows()
-    low, high = (bound.reshape(values.shape) for bound in (windows.min(1), windows.max(1)))
+    low, high = windows.min(axis=-1), windows.max(axis=-1)
     np.fmax(np.fmin(values, high + 4 * (high - low)), low - 4 * (high - low), out=values)
 
 
@@ -52,7 +54,7 @@ def predictions(known: Array, n_new: int, axis: int, rule: Rule) -> Iterator[tup
         for index in tile_indices(shape(n - 1), axis):
             tile = Tile(known, index, axis, ghosts)
             values = tile.cells(rule.midpoints(tile))
-            if rule.predictor is not None and gives_values(rule.predictor):
+            if rule.gives_values:
                 _tame(values, tile)
             yield tile, values
     if n_new == n:

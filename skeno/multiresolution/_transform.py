@@ -7,36 +7,18 @@ the decoder will have, so errors do not add up from level to level.
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from ..interpolation._predictor import stages as predictor_stages
-from ..interpolation._rule import Rule
-from ..interpolation._tiles import Tile
-from ..stencils._checks import Array
-from ..stencils._lanes import Lanes
-from ..stencils._lanewise import lanewise
-from ..stencils._streams import Stream
+from ..predictors import Rule, Tile
+from ..support import Array
+from ._lattice import Lattice
 from ._line import decode_line, encode_line
-from ._prediction import predictions, thresholded
+from ._prediction import drop_small, predictions
 from ._stages import Stage, plan_stages
 
 _BLOCK = 1 << 18  # samples of short rows that go through all levels together
 _LONG_LINE = 1000
-
-
-def resolve_rule(order: Any, method: Any, boundary: Any, predictor: Any) -> Rule:
-    """Check the arguments that choose the prediction."""
-    return Rule.resolve(
-        "interpolation", order, default_order=4, method=method, boundary=boundary,
-        predictor=predictor,
-    )  # fmt: skip
-
-
-@lanewise
-def _drop_small(details: Stream, threshold: Lanes) -> None:
-    details[0] = thresholded(details[0], threshold)
 
 
 class Transform:
@@ -45,8 +27,10 @@ class Transform:
     `thresholds` has one entry for each level, from the coarsest to the finest.
     """
 
-    def __init__(self, shape: tuple[int, ...], thresholds: Array, rule: Rule) -> None:
-        self.shape, self.thresholds, self.rule = shape, thresholds, rule
+    def __init__(
+        self, shape: tuple[int, ...], thresholds: Array, rule: Rule, lattice: Lattice
+    ) -> None:
+        self.shape, self.thresholds, self.rule, self.lattice = shape, thresholds, rule, lattice
         self.stages = plan_stages(shape, len(thresholds))
         self.coarse = (slice(None), *[slice(None, None, 2 ** len(thresholds))] * len(shape))
 
@@ -57,18 +41,17 @@ class Transform:
         stencil breaks the bound. They get one row at a time, so always the same batches.
         """
         predictor = self.rule.predictor
-        parts = [] if predictor is None else predictor_stages(predictor)
-        alone = not all(getattr(part, "_row_by_row", False) for part in parts)
+        alone = predictor is not None and not predictor.traits.repeatable
         size = 1 if alone else max(_BLOCK // math.prod(self.shape), 1)
         return [slice(start, start + size) for start in range(0, n_rows, size)]
 
     def encode(self, rows: Array, out: Array) -> None:
         """Write the coefficients of one block of rows into the contiguous float64 `out`."""
-        if self._is_one_line(rows):
-            encode_line(rows[0], self.thresholds, [*map(self._rule, self.stages)], out[0])
-            return
         values, details = (a.reshape(-1, *self.shape) for a in (rows, out))
-        details[self.coarse] = values[self.coarse]
+        details[self.coarse], gap = self.lattice.snap(values[self.coarse]), self.lattice.gap
+        if self._is_one_line(rows):
+            encode_line(rows[0], self.thresholds, gap, [*map(self._rule, self.stages)], out[0])
+            return
         if not self.stages:
             return
         # The last stage's samples are never predicted from, so only the others are kept.
@@ -80,14 +63,14 @@ class Transform:
             return stage._replace(steps=steps)
 
         first = self.stages[0]
-        decoded[:, *kept(first).known] = values[:, *first.known]
+        decoded[:, *kept(first).known] = details[:, *first.known]
         for stage in self.stages:
             threshold = float(self.thresholds[-1 - stage.level])
             source, target = values[:, *stage.new], details[:, *stage.new]
             known, fine = decoded[:, *kept(stage).known], decoded[:, *kept(stage).new]
             for tile, predicted in self._predict(known, target, stage):
                 detail = np.subtract(tile.part(source), predicted, dtype=np.float64)
-                _drop_small(detail.size, detail.ravel("K"), threshold)
+                drop_small(detail.size, detail.ravel("K"), threshold, gap)
                 tile.part(target)[...] = detail
                 if stage is not final:
                     np.add(predicted, detail, out=tile.part(fine))
@@ -97,6 +80,7 @@ class Transform:
 
         `rows` may be `out` itself.
         """
+        rows = self.lattice.mend(rows)
         if self._is_one_line(rows) and rows is not out:
             decode_line(rows[0], [*map(self._rule, self.stages)], out[0])
             return

@@ -1,1 +1,27 @@
 """ReLU networks as plain arrays: forward pass, exact constructions, training, shipped weights."""
+
+from ._exact_eno import MAX_PAPER_ORDER, eno_network, paper_eno_network
+from ._exact_enosr import approximate_enosr_network, enosr_network
+from ._features import Design
+from ._forward import Forward
+from ._network import ReLUNetwork
+from ._scaling import scale_rows
+from ._shipped import SHIPPED_ORDERS, shipped_network
+from ._training import Lesson, Settings, train
+
+__all__ = [
+    "MAX_PAPER_ORDER",
+    "SHIPPED_ORDERS",
+    "Design",
+    "Forward",
+    "Lesson",
+    "ReLUNetwork",
+    "Settings",
+    "approximate_enosr_network",
+    "eno_network",
+    "enosr_network",
+    "paper_eno_network",
+    "scale_rows",
+    "shipped_network",
+    "train",
+]

@@ -8,7 +8,7 @@ choices form a triangle: at each level, the node of shift r has a gap g = |left 
 import functools
 import itertools
 
-from ..stencils._layout import Layout
+from ..stencils import Layout
 from ._builder import Builder, Quantity, differences, hold, maximum, relu
 from ._network import ReLUNetwork
 

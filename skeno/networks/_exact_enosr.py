@@ -6,7 +6,7 @@ De Ryck, Mishra and Ray (doi:10.1007/s40324-022-00299-w), section "ENO-SR as a R
 import functools
 import sys
 
-from ..stencils._layout import ENOSR_WIDTH
+from ..stencils import ENOSR_WIDTH
 from ._builder import Builder, Quantity, differences, hold, maximum, minimum, relu
 from ._network import ReLUNetwork
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..stencils._checks import Array
+from ..support import Array
 from ._network import ReLUNetwork
 from ._run import Run
 from ._scaling import DEGREES, scale_rows

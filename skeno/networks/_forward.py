@@ -1,107 +1,174 @@
-"""The compiled forward pass.
+"""The compiled forward pass, from reading a stencil to naming its class.
 
 Each neuron adds its non-zero terms from first input to last, then its bias. The vector lanes
-run over rows, so a row's result depends on neither its batch nor the CPU.
+run over stencils, so a result depends on neither its batch nor the CPU.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ..stencils._checks import Array
-from ..stencils._jit import kernel
-from ..stencils._lanes import Lanes, maximum
-from ..stencils._lanewise import lanewise
-from ..stencils._streams import Offset, Stream
+from ..kernels import Lanes, Offset, Stream, kernel, lanewise, least, loop, maximum, traced, where
+from ..stencils import Windows
+from ..support import Array
+from ._scaling import DEGREES, scaled
 
-_BLOCK = 128  # rows whose activations are held at once
+_BLOCK = 128  # stencils whose activations are held at once
 _PITCH = _BLOCK + 8  # keeps neurons off each other's cache sets
+_ZEROS, _OFFSETS, _SIZES, _INPUTS = range(4)  # rows of the activations; two banks take turns
 
 
-@lanewise
-def _four_terms(
-    a: Stream, target: Offset, start: Offset,
-    i: Offset, j: Offset, k: Offset, m: Offset,
-    wi: Lanes, wj: Lanes, wk: Lanes, wm: Lanes, bias: Lanes, floor: Lanes,
-) -> None:  # fmt: skip
-    a[target] = maximum(a[start] + wi * a[i] + wj * a[j] + wk * a[k] + wm * a[m] + bias, floor)
+class _Plan(NamedTuple):
+    """Steps of four terms: the rows (target, start, terms), and (weights, bias, floor)."""
 
-
-_run_step = _four_terms.inline()
+    rows: Array
+    factors: Array
+    n_inputs: int
+    first_output: int
+    n_outputs: int
 
 
 @kernel
-def _plan(sizes: Array, weights: Array, biases: Array) -> tuple[Array, Array]:
-    """List the arguments of `_four_terms` that evaluate the network.
-
-    Slot 0 holds zeros, and the layers take turns in two banks of slots after it.
-    """
-    bank = sizes.max()
-    capacity = np.count_nonzero(weights) // 4 + len(biases)
-    slots, factors = np.zeros((capacity, 6), np.int64), np.zeros((capacity, 6))
+def _list_steps(
+    sizes: Array, bank: int, weights: Array, biases: Array, rows: Array, factors: Array
+) -> int:
     step = next_weight = next_bias = 0
     for layer in range(1, len(sizes)):
         for neuron in range(sizes[layer]):
-            target = (1 + layer % 2 * bank + neuron) * _PITCH
-            used = 0
+            target, used = _INPUTS + layer % 2 * bank + neuron, 0
             for source in range(sizes[layer - 1]):
                 weight = weights[next_weight]
                 next_weight += 1
                 if weight == 0:
                     continue
                 if used == 4:
-                    slots[step, 0], factors[step, 5] = target, -np.inf
+                    rows[step, 0], factors[step, 5] = target, -np.inf
                     step, used = step + 1, 0
-                    slots[step, 1] = target
-                slots[step, 2 + used] = (1 + (layer - 1) % 2 * bank + source) * _PITCH
+                    rows[step, 1] = target
+                rows[step, 2 + used] = _INPUTS + (layer - 1) % 2 * bank + source
                 factors[step, used] = weight
                 used += 1
-            slots[step, 0], factors[step, 4] = target, biases[next_bias]
+            rows[step, 0], factors[step, 4] = target, biases[next_bias]
             factors[step, 5] = -np.inf if layer == len(sizes) - 1 else 0.0
             step, next_bias = step + 1, next_bias + 1
-    return slots[:step], factors[:step]
+    return step
 
 
-@kernel
-def _evaluate(rows: Array, sizes: Array, slots: Array, factors: Array, out: Array) -> None:
-    bank = sizes.max()
-    a = np.zeros((1 + 2 * bank) * _PITCH)
-    neurons = a.reshape(-1, _PITCH)
-    last = 1 + (len(sizes) - 1) % 2 * bank
-    for first in range(0, len(rows), _BLOCK):
-        count = min(_BLOCK, len(rows) - first)
-        block, results = rows[first:], out[first:]
-        for column in range(rows.shape[1]):
-            for row in range(count):
-                neurons[1 + column, row] = block[row, column]
-        for n in range(len(slots)):
-            s, f = slots[n], factors[n]
-            _run_step(
-                count, (a, s[0], s[1], s[2], s[3], s[4], s[5], f[0], f[1], f[2], f[3], f[4], f[5])
+@lanewise
+def _four_terms(a: Stream, rows: list[Offset], factors: list[Lanes]) -> None:
+    terms = (factor * a[row, 0] for factor, row in zip(factors, rows[2:]))
+    a[rows[0], 0] = maximum(sum(terms, a[rows[1], 0]) + factors[4], factors[5])
+
+
+@lanewise
+def _read(source: Stream, tap: tuple[Offset, ...], a: Stream, row: Offset) -> None:
+    a[row, 0] = source[*tap]
+
+
+@lanewise
+def _read_scaled(source: Stream, taps: list[tuple], tol: Lanes, a: Stream, *, degree: int) -> None:
+    values, a[_OFFSETS, 0], a[_SIZES, 0] = scaled([source[*tap] for tap in taps], degree, tol)
+    for k, value in enumerate(values):
+        a[_INPUTS + k, 0] = value
+
+
+@lanewise
+def _write(a: Stream, row: Offset, out: Stream, column: Offset, *, in_units: bool) -> None:
+    out[column, 0] = a[_OFFSETS, 0] + a[_SIZES, 0] * a[row, 0] if in_units else a[row, 0]
+
+
+@lanewise
+def _write_class(a: Stream, first: Offset, classes: Stream, out: Stream, *, count: int) -> None:
+    """Write the class of the first largest output."""
+    top, names = a[first, 0], classes.at(0, 1)
+    best = top.like(names[0])
+    for k in range(1, count):
+        best, top = where(a[first + k, 0] > top, names[k], best), maximum(top, a[first + k, 0])
+    out[0, 0] = best
+
+
+@traced
+def _evaluate(
+    count: Offset, source: Stream, offsets: Stream, tol: Lanes, plan: _Plan, a: Stream,
+    classes: Stream, out: Stream,
+    *, scaling: tuple[int, int] | None, n_classes: int, in_units: bool,
+) -> None:  # fmt: skip
+    """`source` has a row for each input, or is flat and is read at `offsets`."""
+
+    def tap(k: Offset | int) -> tuple:
+        return (k, 0) if source.kind.ndim == 2 else (offsets.item(k),)
+
+    for first in loop(0, count, _BLOCK):
+        n, block, results = least(count - first, _BLOCK), source.after(first), out.after(first)
+        if scaling is None:
+            for k in loop(0, plan.n_inputs):
+                _read.trace(n, block, tap(k), a, _INPUTS + k)
+        else:
+            width, degree = scaling
+            _read_scaled.trace(n, block, [*map(tap, range(width))], tol, a, degree=degree, lanes=4)
+        for step in loop(0, plan.rows.length()):
+            rows = [plan.rows.item(step, k) for k in range(6)]
+            factors = [plan.factors[step, k] for k in range(6)]
+            _four_terms.trace(n, a, rows, factors, lanes=16, padded=True)
+        if n_classes:
+            _write_class.trace(n, a, plan.first_output, classes, results, count=n_classes)
+        else:
+            for k in loop(0, plan.n_outputs):
+                _write.trace(n, a, plan.first_output + k, results, k, in_units=in_units)
+
+
+class Forward:
+    """Layers made ready to run, on rows or on windows read in place.
+
+    The input is scaled by `scaling` and `tol`. The result is the network's outputs; with
+    `in_units`, those scaled back; with `classes`, the entry for the first largest output.
+    """
+
+    def __init__(
+        self, weights: list[Array], biases: list[Array], scaling: str = "none", tol: float = 0.0,
+        *, classes: Array | None = None, in_units: bool = False,
+    ) -> None:  # fmt: skip
+        sizes = np.array([weights[0].shape[1], *map(len, weights)], np.int64)
+        flat = [np.concatenate(arrays, axis=None, dtype=np.float64) for arrays in (weights, biases)]
+        if len(flat[0]) != sizes[1:] @ sizes[:-1] or len(flat[1]) != sizes[1:].sum():
+            raise ValueError(
+                "the shapes of the network's weights and biases no longer fit together"
             )
-        for column in range(out.shape[1]):
-            for row in range(count):
-                results[row, column] = neurons[last + column, row]
+        if classes is not None and len(classes) != sizes[-1]:
+            raise ValueError(f"the network has {sizes[-1]} outputs for {len(classes)} classes")
+        self._bank, width, n_outputs = int(sizes.max()), int(sizes[0]), int(sizes[-1])
+        capacity = np.count_nonzero(flat[0]) // 4 + len(flat[1])
+        rows, factors = np.full((capacity, 6), _ZEROS, np.int64), np.zeros((capacity, 6))
+        n = _list_steps(sizes, self._bank, *flat, rows, factors)
+        last = _INPUTS + len(weights) % 2 * self._bank
+        self._plan = _Plan(rows[:n], factors[:n], width, last, n_outputs)
+        self._tol, self._classes = float(tol), np.array(() if classes is None else classes, float)
+        self._n_results = n_outputs if classes is None else 1
+        self._kernel = _evaluate.compiled(
+            scaling=None if scaling == "none" else (width, DEGREES[scaling]),
+            n_classes=len(self._classes),
+            in_units=in_units and scaling != "none",
+        )
+
+    def __call__(self, windows: Windows) -> Array:
+        """Return a row for each result, and a column for each window."""
+        out = np.empty((self._n_results, windows.size))
+        self._run(windows.flat, windows.offsets, out)
+        return out
+
+    def on_rows(self, rows: Array) -> Array:
+        """Return a row of results for each of the float64 `rows`."""
+        out = np.empty((len(rows), self._n_results))
+        self._run(rows.T, np.arange(rows.shape[1]), out.T)
+        return out
+
+    def _run(self, source: Array, offsets: Array, out: Array) -> None:
+        if len(offsets) != self._plan.n_inputs:
+            raise ValueError(f"the network takes {self._plan.n_inputs} values, not {len(offsets)}")
+        a = np.zeros((_INPUTS + 2 * self._bank, _PITCH))
+        self._kernel(out.shape[1], source, offsets, self._tol, self._plan, a, self._classes, out)
 
 
 def forward(rows: Array, weights: list[Array], biases: list[Array]) -> Array:
-    """Evaluate the layers on C-contiguous float64 rows."""
-    sizes = np.array([weights[0].shape[1], *map(len, weights)], np.int64)
-    flat = [np.concatenate(arrays, axis=None, dtype=np.float64) for arrays in (weights, biases)]
-    if len(flat[0]) != sizes[1:] @ sizes[:-1] or len(flat[1]) != sizes[1:].sum():
-        raise ValueError("the shapes of the network's weights and biases no longer fit together")
-    out = np.empty((len(rows), sizes[-1]))
-    _evaluate(rows, sizes, *_plan(sizes, *flat), out)
-    return out
-
-
-@kernel
-def first_argmax(scores: Array) -> Array:
-    """Return each row's first largest column, several times faster than NumPy on few columns."""
-    best = np.empty(len(scores), np.intp)
-    for row in range(len(scores)):
-        column, top = 0, scores[row, 0]
-        for other in range(1, scores.shape[1]):
-            better = scores[row, other] > top
-            column += better * (other - column)
-            top = max(top, scores[row, other])
-        best[row] = column
-    return best
+    """Evaluate the layers on float64 rows."""
+    return Forward(weights, biases).on_rows(rows)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..stencils._checks import Array, as_real_array, as_rows, check_finite
+from ..support import Array, Public, as_real_array, as_rows, check_finite, standard_floats
 from ._forward import forward
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ def _layers(arrays: Sequence[ArrayLike], name: str, ndim: int) -> list[Array]:
     return layers
 
 
-class ReLUNetwork:
+class ReLUNetwork(metaclass=Public):
     """A stack of affine layers with a ReLU between each two, costing O(non-zero weights) a row.
 
     Call it on rows. It computes in float64, in a fixed order, so a row gives the same bits in
@@ -77,6 +77,7 @@ class ReLUNetwork:
         """The number of neurons in each hidden layer."""
         return tuple(len(bias) for bias in self.biases[:-1])
 
+    @standard_floats
     def __call__(self, X: ArrayLike) -> Array:
         """Map rows of shape (n, inputs) to outputs of shape (n, outputs)."""
         rows = as_rows(X)
@@ -104,7 +105,7 @@ class ReLUNetwork:
         for weight, bias in zip(self.weights, self.biases):
             # On the meta device the layer draws nothing from torch's global generator.
             linear = torch.nn.Linear(weight.shape[1], len(weight), device="meta")
-            linear.weight = torch.nn.Parameter(torch.tensor(weight))
-            linear.bias = torch.nn.Parameter(torch.tensor(bias))
+            linear.weight = torch.nn.Parameter(torch.tensor(weight, device="cpu"))
+            linear.bias = torch.nn.Parameter(torch.tensor(bias, device="cpu"))
             modules += [linear, torch.nn.ReLU()]
         return torch.nn.Sequential(*modules[:-1])

@@ -2,14 +2,22 @@
 
 from typing import Any, NamedTuple
 
-from ..stencils._checks import Array
+from ..support import Array
+
+
+class Examples(NamedTuple):
+    """Features, targets, and the weight of each row if they differ. The weights' mean is 1."""
+
+    X: Array
+    y: Array
+    weight: Array | None
 
 
 class Job(NamedTuple):
     """The data and settings of a run. `sizes` counts the inputs and outputs too."""
 
-    training: tuple[Array, Array]
-    validation: tuple[Array, Array]
+    training: Examples
+    validation: Examples
     classify: bool
     sizes: tuple[int, ...]
     biases: bool

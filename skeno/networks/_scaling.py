@@ -4,11 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..stencils._checks import Array
-from ..stencils._eno import differences
-from ..stencils._lanes import Lanes, maximum, minimum, where
-from ..stencils._lanewise import lanewise
-from ..stencils._streams import Stream
+from ..kernels import Lanes, Stream, lanewise, maximum, minimum, where
+from ..stencils import differences, lanes_for
+from ..support import Array
 
 #: The scalings, stored by name in fitted estimators, and the differences that each one bounds.
 DEGREES = {"range": 0, "first-differences": 1, "second-differences": 2}
@@ -22,29 +20,31 @@ class Scaled(NamedTuple):
     size: Array
 
 
-@lanewise
-def _scale(
-    columns: Stream, tol: Lanes, out: Stream, offsets: Stream, sizes: Stream,
-    *, width: int, degree: int,
-) -> None:  # fmt: skip
-    values = [columns[k, 0] for k in range(width)]
+def scaled(values: list[Lanes], degree: int, tol: Lanes) -> tuple[list[Lanes], Lanes, Lanes]:
+    """Return a window as `scale_rows` scales it, its offset and its size."""
     low = minimum(*values)
     span = maximum(*values) - low
-    cell = (width - 1) // 2
+    cell = (len(values) - 1) // 2
     if degree == 0:
-        offsets[0], sizes[0] = low + 0.5 * span, 0.5 * span
-        for k, value in enumerate(values):
-            out[k, 0] = where(span > 0, 2 * ((value - low) / span) - 1, 1)
-        return
+        inputs = [where(span > 0, 2 * ((value - low) / span) - 1, 1) for value in values]
+        return inputs, low + 0.5 * span, 0.5 * span
     offset, rest = values[cell], [value - values[cell] for value in values]
     steps = differences(values)
     if degree == 2:
         slope, steps = steps[cell], differences(steps)
         offset, rest = offset + 0.5 * slope, [r - (k - cell) * slope for k, r in enumerate(rest)]
     size = maximum(*map(abs, steps))
-    offsets[0], sizes[0] = offset, size
-    for k, value in enumerate(rest):
-        out[k, 0] = where(size > tol * span, value / size, 0)
+    return [where(size > tol * span, value / size, 0) for value in rest], offset, size
+
+
+@lanewise
+def _scale(
+    columns: Stream, tol: Lanes, out: Stream, offsets: Stream, sizes: Stream,
+    *, width: int, degree: int,
+) -> None:  # fmt: skip
+    values, offsets[0], sizes[0] = scaled([columns[k, 0] for k in range(width)], degree, tol)
+    for k, value in enumerate(values):
+        out[k, 0] = value
 
 
 def scale_rows(rows: Array, scaling: str, tol: float = 0.0) -> Scaled:
@@ -55,9 +55,9 @@ def scale_rows(rows: Array, scaling: str, tol: float = 0.0) -> Scaled:
     cell's line; both then divide by the largest such difference. A row in which that is at
     most `tol` times its range holds only rounding, and becomes zeros.
     """
-    scaled = Scaled(np.empty_like(rows), np.empty(len(rows)), np.empty(len(rows)))
+    result = Scaled(np.empty_like(rows), np.empty(len(rows)), np.empty(len(rows)))
     _scale(
-        len(rows), rows.T, float(tol), scaled.rows.T, scaled.offset, scaled.size,
-        width=rows.shape[1], degree=DEGREES[scaling],
+        len(rows), rows.T, float(tol), result.rows.T, result.offset, result.size,
+        width=rows.shape[1], degree=DEGREES[scaling], lanes=lanes_for(rows.shape[1], 4),
     )  # fmt: skip
-    return scaled
+    return result

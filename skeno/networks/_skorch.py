@@ -15,8 +15,8 @@ import skorch
 import torch
 from skorch.callbacks import Callback
 
-from ..stencils._checks import Array
-from ._run import Job, Run
+from ..support import Array, standard_floats
+from ._run import Examples, Job, Run
 
 _WARM_UP = 0.05
 _FINAL_RATE = 1e-5  # relative to the peak
@@ -94,7 +94,7 @@ class _Schedule(Callback):
 
 
 class _Rows(torch.utils.data.Dataset):
-    """Features and targets as two whole tensors."""
+    """Features, and targets with each row's weight in a last column, as two whole tensors."""
 
     def __init__(self, X: torch.Tensor, y: torch.Tensor) -> None:
         self.X, self.y = X, y
@@ -122,10 +122,12 @@ class _Net(skorch.NeuralNet):
 
     def get_loss(self, y_pred: Any, y_true: Any, X: Any = None, training: bool = False) -> Any:
         outputs, squares = y_pred
-        if self.job.classify:
-            loss = self.criterion_(outputs[None], y_true[None])
+        targets, weight = y_true[:, :-1].T, y_true[:, -1]
+        if self.job.classify:  # on one-hot targets: torch's NLLLoss is not deterministic on CUDA
+            misses = -(outputs[None].log_softmax(1)[0] * targets)
         else:
-            loss = self.criterion_(outputs[0], y_true)
+            misses = self.criterion_(outputs, targets)
+        loss = (misses.sum(0) * weight).mean()
         return loss.add(squares, alpha=self.job.alpha) if training else loss
 
     def curve(self, part: str) -> list[float]:
@@ -162,23 +164,28 @@ def check_device(device: Any) -> None:
         raise ValueError(f"device={device!r} cannot be used: {error}") from error
 
 
+@standard_floats
 def train_once(job: Job, seed: int, on_epoch: Callable[[int], Any] = lambda n: None) -> Run | None:
     """Train from the random start that `seed` gives; return None if the run diverges."""
     rng = np.random.default_rng(seed)
     dtype = torch.float32 if torch.device(job.device).type == "mps" else torch.float64
-    target_type = torch.int64 if job.classify else dtype
-    with _one_thread(), torch.inference_mode(False), torch.enable_grad():
-        training, validation = (
-            _Rows(
-                torch.tensor(X, dtype=dtype, device=job.device),
-                torch.tensor(y, dtype=target_type, device=job.device),
-            )
-            for X, y in (job.training, job.validation)
-        )
+    # The optimiser and skorch make tensors too, which must not follow the user's default device.
+    elsewhere = torch.get_default_device().type != "cpu"
+    on_cpu = torch.device("cpu") if elsewhere else contextlib.nullcontext()
+
+    def tensors(examples: Examples) -> _Rows:
+        X, y, weight = examples
+        targets = np.eye(job.sizes[-1])[y] if job.classify else y
+        targets = np.column_stack([targets, np.ones(len(X)) if weight is None else weight])
+        return _Rows(*(torch.tensor(a, dtype=dtype, device=job.device) for a in (X, targets)))
+
+    with _one_thread(), on_cpu, torch.inference_mode(False), torch.enable_grad():
+        training, validation = tensors(job.training), tensors(job.validation)
         n_steps = job.n_epochs * math.ceil(len(training) / job.batch_size)
         net = _Net(
             _Perceptron(job, rng, dtype),
-            criterion=torch.nn.CrossEntropyLoss if job.classify else torch.nn.MSELoss,
+            criterion=torch.nn.MSELoss,
+            criterion__reduction="none",
             optimizer=torch.optim.Adam,
             optimizer__fused=True,
             optimizer__eps=1e-12,

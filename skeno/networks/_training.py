@@ -6,15 +6,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from joblib import Parallel, delayed, effective_n_jobs
-from sklearn.exceptions import ConvergenceWarning
 
-from ..stencils._checks import Array
-from ..stencils._progress import progress
+from ..support import Array, progress
 from ._features import Design, Features
 from ._forward import forward
 from ._network import ReLUNetwork
-from ._run import Job, Run
+from ._run import Examples, Job, Run
 
 _STEPS = 10_000  # what the default number of epochs aims at
 _LARGEST = 1e100  # weights beyond this have diverged, though they are still finite
@@ -35,6 +32,16 @@ class Settings(NamedTuple):
     verbose: bool
 
 
+class Lesson(NamedTuple):
+    """What to learn, and the designs to try. `n_classes` is 0 for regression."""
+
+    rows: Array
+    y: Array
+    weight: Array | None
+    n_classes: int
+    designs: Sequence[Design]
+
+
 class Trained(NamedTuple):
     """A trained network. `error` is its validation error rate, or 1 − R²."""
 
@@ -49,20 +56,25 @@ class _Trainer:
     """Runs restarts of one design on a fixed split."""
 
     def __init__(
-        self, rows: Array, y: Array, n_classes: int, design: Design, split: list[Array],
-        settings: Settings,
-    ) -> None:  # fmt: skip
+        self, lesson: Lesson, design: Design, split: list[Array], settings: Settings
+    ) -> None:
+        rows, y, weight, n_classes, _ = lesson
         self.design, self.settings = design, settings
         self.features = features = Features(rows, y, design, n_classes > 0)
         useful = split[0][features.informative[split[0]]]
         train, self.valid = useful if len(useful) else split[0], split[1]
         self.y_spread = float(np.ptp(y)) or 1.0
-        self.y_variance = float(np.var(y / self.y_spread)) or 1.0
+        self.y_variance = _variance(y / self.y_spread, weight) or 1.0
+
+        def examples(part: Array) -> Examples:
+            shares = None if weight is None else weight[part] / weight[part].mean()
+            return Examples(features.X[part], features.y[part], shares)
+
         batch_size = settings.batch_size or min(max(len(train) // 16, 128), 1024)
         batches = math.ceil(len(train) / batch_size)
         self.job = Job(
-            (features.X[train], features.y[train]),
-            (features.X[self.valid], features.y[self.valid]),
+            examples(train),
+            examples(self.valid),
             n_classes > 0,
             (features.X.shape[1], *design.hidden, max(n_classes, 1)),
             design.biases,
@@ -75,6 +87,8 @@ class _Trainer:
 
     def restarts(self, seeds: Sequence[int]) -> Iterator[Trained | None]:
         """Yield the result of each seed in order, or None for one that diverged."""
+        from joblib import Parallel, delayed, effective_n_jobs
+
         from ._skorch import check_device, train_once
 
         job, settings = self.job, self.settings
@@ -96,35 +110,44 @@ class _Trainer:
     def _judge(self, run: Run | None) -> Trained | None:
         if run is None or max(np.abs(a).max() for a in [*run.weights, *run.biases]) > _LARGEST:
             return None
-        (X, y), targets = self.job.validation, self.job.training[1]
+        (X, y, weight), (_, targets, taught) = self.job.validation, self.job.training
         outputs = forward(np.ascontiguousarray(X), run.weights, run.biases)
         if self.job.classify:
-            error = float(np.mean(outputs.argmax(axis=1) != y))
-            shares = np.unique(targets, return_counts=True)[1] / len(targets)
+            error = float(np.average(outputs.argmax(axis=1) != y, weights=weight))
+            shares = np.bincount(targets, taught)[np.unique(targets)] / len(targets)
             trivial = -float(np.sum(shares * np.log(shares)))
         else:
             misses = (outputs[:, 0] - y) * (self.features.unit[self.valid] / self.y_spread)
             with np.errstate(over="ignore"):
-                error = float(np.mean(misses**2)) / self.y_variance
-            trivial = float(np.var(targets))
+                error = float(np.average(misses**2, weights=weight)) / self.y_variance
+            trivial = _variance(targets, taught)
         if not math.isfinite(error):
             return None
         learned = trivial == 0 or run.loss_curve[-1] < trivial * (1 - 1e-3)
         return Trained(self.features.network(run), self.design, run, error, bool(learned))
 
 
-def train(
-    rows: Array, y: Array, n_classes: int, designs: Sequence[Design], settings: Settings
-) -> Trained:
-    """Return the first best of `n_init` restarts. `n_classes` is 0 for regression.
+def _variance(values: Array, weight: Array | None) -> float:
+    return float(np.average((values - np.average(values, weights=weight)) ** 2, weights=weight))
+
+
+def train(lesson: Lesson, settings: Settings) -> Trained:
+    """Return the first best of `n_init` restarts.
 
     Several designs get one run each, and the best of them gets the other restarts.
     """
+    from sklearn.exceptions import ConvergenceWarning
+
+    if lesson.weight is not None:
+        weight = lesson.weight / lesson.weight.max()
+        used = weight > 0
+        lesson = lesson._replace(rows=lesson.rows[used], y=lesson.y[used], weight=weight[used])
+    rows = lesson.rows
     order = settings.rng.permutation(len(rows))
     n_valid = int(settings.validation_fraction * len(rows))
     split = [order[n_valid:], order[:n_valid] if n_valid else order]
     seeds = settings.rng.integers(2**63, size=settings.n_init).tolist()
-    trainers = [_Trainer(rows, y, n_classes, design, split, settings) for design in designs]
+    trainers = [_Trainer(lesson, design, split, settings) for design in lesson.designs]
 
     def error(result: Trained | None) -> float:
         return math.inf if result is None else result.error
@@ -143,11 +166,11 @@ def train(
         raise ValueError(f"training diverged in every restart; {advice}")
     if None in results:
         message = f"training diverged in {results.count(None)} of {len(results)} restarts; {advice}"
-        warnings.warn(message, ConvergenceWarning, stacklevel=4)
+        warnings.warn(message, ConvergenceWarning, stacklevel=5)
     if not winner.learned:
         message = (
             "training diverged or stalled: the best network fits no better than a constant; "
             f"raise max_epochs, or {advice}"
         )
-        warnings.warn(message, ConvergenceWarning, stacklevel=4)
+        warnings.warn(message, ConvergenceWarning, stacklevel=5)
     return winner

@@ -7,8 +7,8 @@ the masks ``[shift >= 1, shift >= 2, ...]``, which is the form that `pick` needs
 
 from collections.abc import Callable, Sequence
 
+from ..kernels import Lanes, Operand, total, where
 from ._coefficients import face_correction, midpoint_correction
-from ._lanes import Lanes, Operand, total, where
 
 Window = list[Lanes]
 Shift = list[Lanes]

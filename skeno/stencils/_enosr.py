@@ -4,8 +4,8 @@ De Ryck, Mishra and Ray (doi:10.1007/s40324-022-00299-w), section "An adapted se
 ENO-SR algorithm". The cell lies between columns 4 and 5.
 """
 
+from ..kernels import Lanes, Operand, maximum, minimum, where
 from ._eno import Window, differences
-from ._lanes import Lanes, Operand, maximum, minimum, where
 
 
 def has_kink(window: Window, slopes: Window, bends: Window, tol: Operand) -> Lanes:

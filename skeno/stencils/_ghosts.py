@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._checks import Array
+from ..support import Array
 
 BOUNDARIES = ("extrapolate", "edge", "reflect", "periodic")
 

@@ -8,14 +8,14 @@ Values that are not finite mark the end of the data.
 
 import numpy as np
 
-from ._checks import Array
-from ._jit import kernel, part
+from ..kernels import kernel, part
+from ..support import Array
 from ._layout import ENOSR_TOL
 
 _EPS = float(np.finfo(float).eps)
 
 
-def reach(order: int) -> int:
+def kink_reach(order: int) -> int:
     """Return how many samples on either side of a cell can affect its value."""
     return 2 * max(order, 3) + 4
 

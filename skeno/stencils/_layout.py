@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from ._checks import check_choice, check_integer
+from ..support import check_choice, check_integer
 
 MAX_ORDER = 32
 TASKS = ("interpolation", "reconstruction")
@@ -50,3 +50,11 @@ class Layout(NamedTuple):
     def n_shifts(self) -> int:
         """The number of candidate stencils."""
         return self.order + 1 - self.degree
+
+
+def lanes_for(width: int, usual: int = 8) -> int:
+    """Return how many cells a kernel should take in a step, for stencils of `width`.
+
+    Wide stencils overflow the registers. More lanes then gain nothing, and cost compile time.
+    """
+    return usual if width <= 8 else 4 if width <= 24 else 1

@@ -3,12 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..kernels import Lanes, Stream, lanewise
+from ..support import Array, as_rows, check_real, standard_floats
 from . import _eno, _enosr
-from ._checks import Array, as_rows, check_real
-from ._lanes import Lanes
-from ._lanewise import lanewise
-from ._layout import ENOSR_TOL, ENOSR_WIDTH, Layout
-from ._streams import Stream
+from ._layout import ENOSR_TOL, ENOSR_WIDTH, Layout, lanes_for
 
 
 @lanewise
@@ -24,6 +22,7 @@ def _enosr_rows(columns: Stream, tol: Lanes, shifts: Stream, midpoints: Stream) 
     midpoints[0] = _enosr.midpoint(window, shift)
 
 
+@standard_floats
 def eno_shift(X: ArrayLike) -> Array:
     """Select the smoothest stencil of each row by the ENO algorithm, in O(p²) a row.
 
@@ -52,7 +51,8 @@ def eno_shift(X: ArrayLike) -> Array:
     """
     rows = as_rows(X)
     shifts = np.empty(len(rows), np.int64)
-    _eno_rows(len(rows), rows.T, shifts, width=Layout.of_width(rows.shape[1]).width)
+    width = Layout.of_width(rows.shape[1]).width
+    _eno_rows(len(rows), rows.T, shifts, width=width, lanes=lanes_for(width))
     return shifts
 
 
@@ -69,6 +69,7 @@ def enosr_rows(rows: Array, tol: float = ENOSR_TOL) -> tuple[Array, Array]:
     return shifts, midpoints
 
 
+@standard_floats
 def enosr_shift(X: ArrayLike, *, tol: float = ENOSR_TOL) -> Array:
     """Select the line that second-order ENO-SR uses at the midpoint of each row's cell.
 

@@ -160,6 +160,9 @@ def test_memory_stays_below_twice_the_input():
 def test_ordinary_containers_work():
     data = compress(pd.DataFrame([[1.0, 2.0]]), 0)
     assert data == compress([[1.0, 2.0]], 0)
+    frame = pd.DataFrame({"a": [1, 2], "b": [0.5, np.nan]})
+    assert compress(frame.convert_dtypes(), 0) == compress(frame, 0)
+    assert compress(frame[["a"]].convert_dtypes(), 0) == compress(frame[["a"]], 0)
     for same in (bytearray(data), memoryview(data), np.frombuffer(data, np.uint8)):
         assert_array_equal(decompress(same), [[1, 2]])
 

@@ -1,12 +1,20 @@
+from pathlib import Path
+
+import joblib
 import numpy as np
 import pandas as pd
 import pytest
+import pywt.data
+import skorch
+import torch
 from numpy.testing import assert_array_equal
 from scipy import sparse
-from sklearn.base import clone
+from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.dummy import DummyClassifier
 from sklearn.frozen import FrozenEstimator
 from sklearn.model_selection import GridSearchCV
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import MaxAbsScaler, MinMaxScaler, RobustScaler, StandardScaler
 from sklearn.tree import DecisionTreeClassifier
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
@@ -87,3 +95,50 @@ def test_bad_coefficients_are_refused():
         model.inverse_transform(X[:, :3])
     with pytest.raises(ValueError, match="X contains NaN"):
         model.inverse_transform(X * np.nan)
+
+
+@pytest.mark.parametrize("tolerance", [1.0, 1e-3, 1e-9])
+@pytest.mark.parametrize(
+    "scaler", [MaxAbsScaler(), MinMaxScaler(), RobustScaler(), StandardScaler()]
+)
+def test_a_scalers_round_trip_leaves_the_bound_intact(scaler, tolerance):
+    photograph = pywt.data.camera()[::8]
+    for rows in (photograph, photograph / 255 + 7):
+        pipeline = make_pipeline(MultiresolutionCompressor(tolerance), scaler)
+        assert (
+            abs(pipeline.inverse_transform(pipeline.fit_transform(rows)) - rows).max() <= tolerance
+        )
+
+
+def test_a_new_compressor_decodes_old_coefficients_as_the_old_one_did():
+    stored = joblib.load(Path(__file__).parents[1] / "stored" / "v1" / "objects.joblib")
+    calls = [call for call in stored if call[1] == "inverse_transform"]
+    assert calls
+    for model, _, coefficients, signals in calls:
+        assert_array_equal(clone(model).fit(signals).inverse_transform(coefficients), signals)
+
+
+class Leftmost(ClassifierMixin, BaseEstimator):
+    def __sklearn_is_fitted__(self):
+        return True
+
+    def fit(self, X, y):
+        raise AssertionError("fitted again")
+
+    def predict(self, X):
+        return np.zeros(len(X))
+
+
+def test_a_predictor_says_whether_it_is_fitted():
+    assert isinstance(MultiresolutionCompressor(predictor=Leftmost()).fit(X).predictor_, Leftmost)
+    layers = torch.nn.Sequential(torch.nn.Linear(6, 3), torch.nn.Softmax(-1))
+    net = skorch.NeuralNetClassifier(layers, max_epochs=1, verbose=0)
+    model = MultiresolutionCompressor(predictor=net).fit(X)
+    assert len(model.predictor_.history) == 1
+    assert abs(model.inverse_transform(model.transform(X)) - X).max() <= 1e-3
+
+
+def test_setting_the_same_parameters_keeps_a_predictors_training():
+    tree = DecisionTreeClassifier().fit(X[:, :4], np.arange(6) % 2)
+    model = MultiresolutionCompressor(predictor=tree)
+    assert model.set_params(**model.get_params()).predictor is tree

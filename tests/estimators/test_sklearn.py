@@ -34,6 +34,9 @@ TEN_COLUMNS = [
 
 
 def needs_free_labels(estimator):
+    if getattr(estimator, "weights", None) == "train":
+        reason = "random batches of weighted rows are not those of repeated rows"
+        return {"check_sample_weight_equivalence_on_dense_data": reason}
     if getattr(estimator, "weights", None) != "exact":
         return {}
     reason = "the exact network's classes are ENO's shifts, whatever y holds"

@@ -171,18 +171,22 @@ def test_snapshots_plot_and_progress(capsys):
 def test_ctrl_c_stops_a_long_run():
     # A new process, since test runners and background shells may ignore the signal.
     code = """
-import _thread, signal, threading, traceback
+import signal, sys
 from skeno import euler
 signal.signal(signal.SIGINT, signal.default_int_handler)
-euler.solve(euler.sod(), 10)
-threading.Timer(0.2, _thread.interrupt_main).start()
+steps = []
+def press_ctrl_c(frame, event, _):
+    if event == "call" and frame.f_code.co_name == "step":
+        steps.append(event)
+        if len(steps) == 3:
+            signal.raise_signal(signal.SIGINT)
+sys.setprofile(press_ctrl_c)
 try:
-    euler.solve(euler.sod(), 50_000)
-except KeyboardInterrupt as stop:
-    frames = [frame for frame, _ in traceback.walk_tb(stop.__traceback__)]
-    print(frames[1].f_locals["time"])
+    euler.solve(euler.sod(), 500)
+except KeyboardInterrupt:
+    print(len(steps))
 """
-    assert 0 <= float(naive.run_python(code)) < 1
+    assert naive.run_python(code) == "3\n"
 
 
 def test_a_breakdown_says_when_and_where():

@@ -43,4 +43,6 @@ def test_joblib_files_and_coefficients(folder):
 
 def test_zarr_arrays(folder):
     values = zarr.open_array(folder / "sine.zarr", mode="r")[:]
+    chunks = [reference((folder / "sine.zarr" / "c" / k).read_bytes()) for k in "01"]
+    assert values.tobytes() == np.concatenate(chunks)[:150].tobytes()
     assert_allclose(values, np.sin(np.arange(150) / 20), rtol=0, atol=0.01)

@@ -14,8 +14,8 @@ import numpy as np
 import zarr
 
 import skeno
-from skeno.codec import _container
-from skeno.codec._block import encode_block
+from skeno.codec.blocks._methods import encode_block
+from skeno.codec.container import _envelope as _container
 
 
 def streams(rng):

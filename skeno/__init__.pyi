@@ -1,0 +1,31 @@
+from . import datasets, euler
+from .codec import compress, decompress
+from .estimators import (
+    ApproxENOSRRegressor,
+    ENOSRClassifier,
+    ENOStencilClassifier,
+    MultiresolutionCompressor,
+    StencilScaler,
+)
+from .interpolation import ENOInterpolator, reconstruct, refine
+from .networks import ReLUNetwork
+from .stencils import eno_shift, enosr_shift
+
+__version__: str
+__all__ = [
+    "ApproxENOSRRegressor",
+    "ENOInterpolator",
+    "ENOSRClassifier",
+    "ENOStencilClassifier",
+    "MultiresolutionCompressor",
+    "ReLUNetwork",
+    "StencilScaler",
+    "compress",
+    "datasets",
+    "decompress",
+    "eno_shift",
+    "enosr_shift",
+    "euler",
+    "reconstruct",
+    "refine",
+]

@@ -1,0 +1,1 @@
+"""The ways to code one block of an array."""

@@ -1,0 +1,1 @@
+"""The envelope of a stream, and its plain fields."""

@@ -1,0 +1,110 @@
+"""Reading and writing the plain pieces of a stream: varints, floats and deflated arrays."""
+
+import math
+import struct
+import zlib
+
+import numpy as np
+
+from ...support import Array
+
+
+def corrupt(cause: str) -> ValueError:
+    """Make the error for a stream that cannot be right."""
+    return ValueError(f"data is corrupted: {cause}")
+
+
+def varint(number: int) -> bytes:
+    """Write a non-negative integer seven bits at a time, low bits first."""
+    out = bytearray()
+    while number > 127:
+        out.append(number & 127 | 128)
+        number >>= 7
+    out.append(number)
+    return bytes(out)
+
+
+def short_double(value: float) -> bytes:
+    """Write a big-endian float64 without its trailing zero bytes, after their remaining count."""
+    return sized(struct.pack(">d", value).rstrip(b"\0"))
+
+
+def sized(data: bytes) -> bytes:
+    """Put the length before `data`."""
+    return varint(len(data)) + data
+
+
+def little_endian(array: Array) -> Array:
+    """Return a vector's bytes in the stream's order."""
+    return np.ascontiguousarray(array, array.dtype.newbyteorder("<")).view(np.uint8)
+
+
+def pack_planes(array: Array) -> bytes:
+    """Deflate a vector's bytes: all lowest bytes first, then all second lowest, and so on."""
+    planes = little_endian(array).reshape(len(array), array.itemsize).T
+    return sized(zlib.compress(planes.tobytes(), 6 if len(array) < 50_000 else 1, wbits=-15))
+
+
+class Reader:
+    """A cursor that raises ValueError before it would leave its bytes."""
+
+    def __init__(self, data: memoryview) -> None:
+        self._data, self._position = data, 0
+
+    def take(self, count: int) -> memoryview:
+        """Read `count` bytes."""
+        if count > len(self._data) - self._position:
+            raise corrupt("a field runs past the end of its section")
+        self._position += count
+        return self._data[self._position - count : self._position]
+
+    def rest(self) -> memoryview:
+        """Read all that is left."""
+        return self.take(len(self._data) - self._position)
+
+    def finish(self) -> None:
+        """Refuse bytes that are left over."""
+        if self._position != len(self._data):
+            raise corrupt("a section is longer than its contents")
+
+    def byte(self) -> int:
+        """Read one byte."""
+        return self.take(1)[0]
+
+    def double(self) -> float:
+        """Undo `short_double`, and refuse what is not finite."""
+        value = struct.unpack(">d", bytes(self.take(self.varint(8))).ljust(8, b"\0"))[0]
+        if not math.isfinite(value):
+            raise corrupt("a scale is not finite")
+        return value
+
+    def varint(self, highest: int = 2**64 - 1) -> int:
+        """Read a varint of at most `highest`."""
+        number = shift = 0
+        for byte in self._data[self._position : self._position + 10]:
+            number |= (byte & 127) << shift
+            shift += 7
+            if byte < 128:
+                if number > highest:
+                    break
+                self._position += shift // 7
+                return number
+        raise corrupt("a number is cut off or out of range")
+
+    def values(self, count: int, dtype: np.dtype) -> Array:
+        """Read a little-endian vector."""
+        return np.frombuffer(self.take(count * dtype.itemsize), dtype.newbyteorder("<"))
+
+    def planes(self, count: int, dtype: np.dtype) -> Array:
+        """Undo `pack_planes` for a vector of known length, and never inflate more."""
+        size, inflater = count * dtype.itemsize, zlib.decompressobj(wbits=-15)
+        try:
+            data = inflater.decompress(self.take(self.varint()), size + 1)
+        except zlib.error as error:
+            raise corrupt(f"a deflated section is invalid ({error})") from error
+        if len(data) != size or not inflater.eof or inflater.unused_data:
+            raise corrupt("a deflated section has the wrong length")
+        planes = np.frombuffer(data, np.uint8).reshape(dtype.itemsize, count)
+        return (
+            planes.T.copy().view(dtype.newbyteorder("<")).reshape(count).astype(dtype, copy=False)
+        )

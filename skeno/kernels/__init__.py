@@ -1,0 +1,34 @@
+"""The compiler from formulas to SIMD loops, and its cache. It knows nothing of ENO."""
+
+from ._integers import Offset, least, loop
+from ._jit import kernel, part, variant
+from ._lanes import DOUBLE, Lanes, Operand, maximum, minimum, shortcut, total, where
+from ._lanewise import lanewise
+from ._numba import tuple_setitem
+from ._streams import Stream
+from ._traced import traced
+from ._words import count_at_most, load_word, store_word
+
+__all__ = [
+    "DOUBLE",
+    "Lanes",
+    "Offset",
+    "Operand",
+    "Stream",
+    "count_at_most",
+    "kernel",
+    "lanewise",
+    "least",
+    "load_word",
+    "loop",
+    "maximum",
+    "minimum",
+    "part",
+    "shortcut",
+    "store_word",
+    "total",
+    "traced",
+    "tuple_setitem",
+    "variant",
+    "where",
+]

@@ -1,0 +1,20 @@
+"""What a predictor is, and running a rule or a predictor over an array's stencils."""
+
+from ._predictor import Predictor, input_type, stages
+from ._protocol import Kernel, Traits
+from ._rule import Rule, selected_midpoint
+from ._tiles import TILE_SIZE, Index, Tile, tile_indices
+
+__all__ = [
+    "TILE_SIZE",
+    "Index",
+    "Kernel",
+    "Predictor",
+    "Rule",
+    "Tile",
+    "Traits",
+    "input_type",
+    "selected_midpoint",
+    "stages",
+    "tile_indices",
+]

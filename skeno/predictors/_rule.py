@@ -1,0 +1,200 @@
+"""A checked choice of order, method, boundary and predictor, and its use on a tile."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..kernels import Lanes, Offset, Stream, lanewise
+from ..stencils import (
+    BOUNDARIES,
+    ENOSR_TOL,
+    ENOSR_WIDTH,
+    Ghosts,
+    Layout,
+    eno,
+    enosr,
+    kink_reach,
+    lanes_for,
+    resolve_midpoints,
+)
+from ..support import Array, check_choice
+from ._predictor import Predictor
+from ._protocol import Traits
+from ._tiles import Tile
+
+METHODS = ("eno", "eno-sr")
+
+
+def selected_midpoint(window: eno.Window, paper_sr: bool) -> Lanes:
+    """The compiled rule's value in the middle of the window."""
+    if paper_sr:
+        return enosr.midpoint(window, enosr.select(window, ENOSR_TOL))
+    return eno.midpoint(window, eno.select(window))
+
+
+@lanewise
+def _midpoints(
+    values: Stream, step: Offset, shifts: Stream, out: Stream, *, width: int, sr: bool, given: bool
+) -> None:
+    window = [values[k * step] for k in range(width)]
+    if not given:
+        out[0] = selected_midpoint(window, sr)
+    elif sr:
+        out[0] = enosr.midpoint(window, shifts[0])
+    else:
+        out[0] = eno.midpoint(window, eno.from_number(shifts[0], window))
+
+
+@lanewise
+def _faces(
+    values: Stream, step: Offset, shifts: Stream, out: Stream, *, width: int, given: bool
+) -> None:
+    window = [values[k * step] for k in range(width)]
+    shift = eno.from_number(shifts[0], window) if given else eno.select(window)
+    for side in (0, 1):
+        out[side, 0] = eno.face(window, shift, side)
+
+
+class Rule(NamedTuple):
+    """How to get midpoint or face values from the samples of a line."""
+
+    layout: Layout
+    method: str
+    boundary: str
+    predictor: Predictor | None
+
+    @classmethod
+    def resolve(
+        cls,
+        task: str,
+        order: Any,
+        *,
+        method: Any = None,
+        boundary: Any = "extrapolate",
+        predictor: Any = None,
+    ) -> "Rule":
+        """Combine the caller's arguments with the predictor's own, refusing conflicts."""
+        check_choice(boundary, "boundary", BOUNDARIES)
+        if method is not None:
+            check_choice(method, "method", METHODS)
+        if order is not None:
+            order = Layout.checked(order, task).order
+        predictor = None if predictor is None else Predictor(predictor, method)
+        own = Traits() if predictor is None else predictor.traits
+        if task == "reconstruction" and own.gives != "shift":
+            own = own._replace(task="interpolation")
+        if own.task not in (None, task):
+            raise ValueError(f"predictor is made for {own.task}, but {task} is needed here")
+        for name, asked, fixed in (("method", method, own.method), ("order", order, own.order)):
+            if asked is not None and fixed is not None and asked != fixed:
+                raise ValueError(
+                    f"{name}={asked!r} conflicts with the predictor's {name} {fixed!r}"
+                )
+        method = method or own.method or "eno"
+        order = own.order if order is None else order
+        if order is None:
+            order = 2 if method == "eno-sr" else 4 if task == "interpolation" else 3
+        if method == "eno-sr" and order != 2 and predictor is not None:
+            raise ValueError(f"order must be 2 for method='eno-sr' with a predictor, got {order}")
+        return cls(Layout.checked(order, task), method, boundary, predictor)
+
+    def for_length(self, n: int) -> "Rule":
+        """Lower the order to `n` samples if need be, which the compiled rule then serves."""
+        if n >= self.layout.order:
+            return self
+        return Rule(Layout(n, self.layout.task), "eno", self.boundary, None)
+
+    @property
+    def paper_sr(self) -> bool:
+        """Whether this is the second-order ENO-SR on windows of ten values."""
+        return self.method == "eno-sr" and self.layout.order == 2
+
+    @property
+    def gives_values(self) -> bool:
+        """Whether a predictor gives the values themselves, and not their stencils."""
+        return self.predictor is not None and self.predictor.traits.gives != "shift"
+
+    @property
+    def is_window_rule(self) -> bool:
+        """Whether `selected_midpoint` is the whole rule: no predictor, and no search for kinks."""
+        return self.predictor is None and (self.method == "eno" or self.paper_sr)
+
+    @property
+    def width(self) -> int:
+        """The number of samples that one cell reads."""
+        if self.method == "eno":
+            return self.layout.width
+        return ENOSR_WIDTH if self.paper_sr else 2 * kink_reach(self.layout.order)
+
+    @property
+    def ghosts(self) -> Ghosts:
+        """The padding that this rule needs."""
+        averages = self.layout.task == "reconstruction"
+        walls = self.predictor is None and not self.paper_sr
+        return Ghosts(self.boundary, (self.width - 1) // 2, self.width // 2, averages, walls)
+
+    def midpoints(self, tile: Tile) -> Array:
+        """Return the midpoint values of a tile, in a buffer like ``tile.flat``."""
+        given = self.predictor is not None
+        if self.predictor is not None and self.gives_values:
+            return tile.ask(self.predictor)
+        out = np.empty_like(tile.flat)
+        shifts = self._shifts(tile) if given else tile.flat
+        width = ENOSR_WIDTH if self.paper_sr else self.layout.width
+        unused = (self.width - width) // 2  # of the padding, which the search for kinks needs
+        _midpoints(
+            tile.count, tile.flat[unused * tile.step :], tile.step, shifts, out,
+            width=width, sr=self.paper_sr, given=given, lanes=lanes_for(width),
+        )  # fmt: skip
+        if unused:
+            self._resolve_kinks(tile, tile.cells(out))
+        return out
+
+    def _resolve_kinks(self, tile: Tile, midpoints: Array) -> None:
+        lines = np.ascontiguousarray(tile.padded(tile.flat).T)
+        mended = np.empty_like(lines)
+        cells = mended.T[self.ghosts.before :][: tile.n_cells]
+        cells[...] = midpoints
+        rows = (-1, lines.shape[-1])
+        resolve_midpoints(lines.reshape(rows), self.layout.order, mended.reshape(rows))
+        midpoints[...] = cells
+
+    def faces(self, tile: Tile) -> Array:
+        """Return the left and right face values of a tile, in two buffers like ``tile.flat``."""
+        given = self.predictor is not None
+        out = np.empty((2, tile.flat.size))
+        shifts = self._shifts(tile) if given else tile.flat
+        _faces(
+            tile.count,
+            tile.flat,
+            tile.step,
+            shifts,
+            out,
+            width=self.width,
+            given=given,
+            lanes=lanes_for(self.width),
+        )
+        return out
+
+    def check_shifts(self, shifts: Array) -> Array:
+        """Return a predictor's `shifts`, if they all exist."""
+        allowed = range(-2, 3, 2) if self.paper_sr else range(self.layout.n_shifts)
+        steps = (shifts - allowed.start) / allowed.step
+        valid = (steps >= 0) & (steps < len(allowed)) & (steps == np.floor(steps))
+        if not valid.all():
+            raise ValueError(
+                f"predictor gave the shift {shifts[~valid][0]:g}, out of range for stencils of "
+                f"{self.width} values; the shifts are {list(allowed)}"
+            )
+        return shifts
+
+    def _shifts(self, tile: Tile) -> Array:
+        assert self.predictor is not None
+        shifts = tile.ask(self.predictor)
+        if self.predictor.kernel(tile.width) is None:
+            self.check_shifts(shifts)
+        if self.boundary == "extrapolate" and not self.paper_sr:
+            cells = tile.cells(shifts).T
+            cell = np.arange(tile.start, tile.start + tile.n_cells)
+            np.clip(cells, cell + self.layout.order - tile.n_samples, cell, out=cells)
+        return shifts

@@ -1,0 +1,138 @@
+"""Labels, weights and meta-estimators."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import sklearn
+import torch
+from numpy.testing import assert_array_equal
+from sklearn.calibration import CalibratedClassifierCV
+from sklearn.ensemble import AdaBoostClassifier, BaggingClassifier, VotingClassifier
+from sklearn.metrics import get_scorer
+from sklearn.model_selection import cross_validate
+from sklearn.multiclass import OneVsRestClassifier
+from sklearn.pipeline import make_pipeline
+
+from skeno import (
+    ApproxENOSRRegressor,
+    ENOSRClassifier,
+    ENOStencilClassifier,
+    StencilScaler,
+    eno_shift,
+    enosr_shift,
+    euler,
+    refine,
+)
+
+RNG = np.random.default_rng(0)
+X10 = RNG.normal(size=(900, 10)).cumsum(axis=1)
+X = X10[:, :6]
+SHIFTS = eno_shift(X)
+TRAIN = {"weights": "train", "n_init": 1, "random_state": 0, "max_epochs": 40}
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+
+@pytest.mark.parametrize("weights", ["exact", "pretrained"])
+@pytest.mark.parametrize("names", [[1, 2, 3], [2, 0, 1], ["right", "centre", "left"]])
+def test_labels_rename_the_shifts_and_predictors_still_give_shifts(names, weights):
+    plain, names = ENOStencilClassifier(4, weights=weights), np.array(names)
+    model = sklearn.clone(plain).fit(X, names[SHIFTS])
+    ties = RNG.integers(0, 3, (500, 6))
+    assert_array_equal(model.classes_, np.sort(names))
+    assert_array_equal(model.predict(ties), names[plain.predict(ties)])
+    assert_array_equal(
+        model.classes_[model.predict_proba(ties).argmax(axis=1)], model.predict(ties)
+    )
+    piped = make_pipeline(StencilScaler(), sklearn.clone(plain)).fit(X, names[SHIFTS])
+    for predictor in (model, piped):
+        assert_array_equal(refine(X[:, 5], predictor=predictor), refine(X[:, 5], predictor=plain))
+
+
+def test_the_solver_gets_shifts_from_renamed_networks():
+    rows = X[:, :3]
+    names = np.array(["b", "a"])[eno_shift(rows)]
+    for options in ({}, TRAIN):
+        model = ENOStencilClassifier(**options).fit(rows, names)
+        run, expected = (
+            euler.solve(euler.sod(), 40, predictor=model),
+            euler.solve(euler.sod(), 40, 2),
+        )
+        assert run.density == pytest.approx(expected.density, abs=0.02 if options else 1e-9)
+
+
+def test_a_shift_that_the_labels_lack():
+    rows, y = X[SHIFTS != 1], SHIFTS[SHIFTS != 1]
+    assert_array_equal(ENOStencilClassifier().fit(rows, y).predict(X), SHIFTS)
+    model = ENOStencilClassifier().fit(rows, y + 10)
+    assert model.score(rows, y + 10) == 1
+    assert set(model.predict(X)) == set(model.classes_) == {10, 12}
+    assert_array_equal(refine(X[:, 5], predictor=model), refine(X[:, 5]))
+
+
+def test_meta_estimators():
+    voters = [(w, ENOSRClassifier(weights=w)) for w in ("exact", "pretrained")]
+    y = enosr_shift(X10)
+    assert VotingClassifier(voters, weights=[2, 1]).fit(X10, y).score(X10, y) == 1
+    assert BaggingClassifier(ENOSRClassifier(), random_state=0).fit(X10, y).score(X10, y) == 1
+    assert AdaBoostClassifier(ENOSRClassifier()).fit(X10, y).score(X10, y) == 1
+    for rows in (X[:, :4], X):
+        y = eno_shift(rows) + 5
+        assert CalibratedClassifierCV(ENOStencilClassifier()).fit(rows, y).score(rows, y) > 0.99
+    with pytest.warns(UserWarning, match="weights='train'"):
+        assert OneVsRestClassifier(ENOStencilClassifier()).fit(X, SHIFTS).score(X, SHIFTS) == 1
+
+
+@pytest.mark.parametrize("y", [RNG.integers(0, 3, 900), np.zeros(900), np.arange(900) % 7])
+def test_other_labels_give_a_warning(y):
+    with pytest.warns(UserWarning, match="weights='train'"):
+        model = ENOStencilClassifier().fit(X, y)
+    assert_array_equal(model.predict(X), SHIFTS)
+
+
+def test_weights_decide_between_conflicting_targets():
+    rows, y = np.vstack([X[:, :4]] * 2), np.append(eno_shift(X[:, :4]), 1 - eno_shift(X[:, :4]))
+    for weight, right in ((np.repeat([9, 1], 900), y[:900]), (np.repeat([0, 1], 900), y[900:])):
+        assert ENOStencilClassifier(**TRAIN).fit(rows, y, weight).score(X[:, :4], right) > 0.9
+    favoured = ENOStencilClassifier(class_weight={1: 20}, **TRAIN).fit(rows, y)
+    assert favoured.predict(rows).mean() > 0.95
+    rows, y = np.vstack([X10] * 2), np.repeat([0.0, 10.0], 900)
+    model = ApproxENOSRRegressor(**TRAIN).fit(rows, y, np.repeat([1, 4], 900))
+    assert model.predict(X10).mean() == pytest.approx(8, abs=0.4)
+
+
+def test_balanced_classes_count_alike():
+    y = (RNG.random(900) < 0.1).astype(int)
+    model = ENOStencilClassifier(class_weight="balanced", **TRAIN).fit(np.zeros((900, 1)), y)
+    assert model.predict_proba([[0]])[0, 1] == pytest.approx(0.5, abs=0.1)
+
+
+def test_sample_weight_is_routed():
+    with sklearn.config_context(enable_metadata_routing=True):
+        model = ENOStencilClassifier().set_fit_request(sample_weight=True)
+        model.set_score_request(sample_weight=False)
+        with pytest.raises(ValueError, match="sample_weight must not be negative"):
+            cross_validate(model, X, SHIFTS, params={"sample_weight": -np.ones(900)})
+
+
+@pytest.mark.parametrize("scorer", ["accuracy", "f1_macro", "roc_auc_ovr"])
+def test_scorers_need_no_fit(scorer):
+    for model in (ENOStencilClassifier(), ENOStencilClassifier(4, task="interpolation")):
+        assert get_scorer(scorer)(model, X, SHIFTS) == 1
+    assert get_scorer(scorer)(ENOSRClassifier(), X10, enosr_shift(X10)) == 1
+    assert not hasattr(ENOSRClassifier(weights="train"), "classes_")
+
+
+def test_set_output_needs_no_fit():
+    frame = pd.DataFrame(X, columns=list("abcdef"))
+    scaler = StencilScaler().set_output(transform="pandas")
+    assert list(scaler.transform(frame)) == list(frame)
+    assert list(scaler.transform(X)) == list(sklearn.clone(scaler).fit_transform(X))
+    assert list(scaler.get_feature_names_out(["a", "b"])) == ["a", "b"]
+
+
+def test_training_ignores_torchs_default_device():
+    expected = ENOStencilClassifier(**TRAIN).fit(X)
+    with torch.device("meta"):
+        model = ENOStencilClassifier(**TRAIN).fit(X)
+        assert model.network_.to_torch()[0].weight.device.type == "cpu"
+    assert model.loss_curve_ == expected.loss_curve_
