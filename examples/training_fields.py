@@ -89,7 +89,7 @@ def photograph(rng: Generator, shape: Shape) -> np.ndarray:
     image = image.mean(axis=2) if rng.random() < 0.5 else image[..., rng.integers(image.shape[2])]
     image = image.T if rng.random() < 0.5 else image
     if rng.random() < 0.25:
-        image = ndimage.gaussian_filter(image, rng.uniform(0.4, 1.3)).round(rng.choice([0, 9]))
+        image = ndimage.gaussian_filter(image, spread(rng, 0.4, 3)).round(rng.choice([0, 0, 9]))
     if rng.random() < 0.4:
         image = image[::2, ::2]
     if len(shape) == 1:
@@ -107,9 +107,9 @@ def synthetic(rng: Generator, shape: Shape) -> np.ndarray:
         field = random_field(rng, shape, kind)
         shaped = [field, np.exp(field), np.maximum(field, 0) ** rng.choice([1, 2]), abs(field)]
         field = shaped[rng.choice(4, p=[0.65, 0.2, 0.1, 0.05])]
-    if rng.random() < 0.25:  # measured: with noise, or in whole counts
-        noise = np.abs(np.diff(field)).mean() * spread(rng, 0.01, 0.7)
-        counted = noise > 0 and rng.random() < 0.4
+    if rng.random() < 0.4:  # measured: with noise, or in whole counts
+        noise = np.abs(np.diff(field)).mean() * spread(rng, 0.02, 1.5)
+        counted = noise > 0 and rng.random() < 0.5
         field = np.round(field / noise / 2) if counted else field + rng.normal(0, noise, shape)
     return field
 
@@ -117,7 +117,7 @@ def synthetic(rng: Generator, shape: Shape) -> np.ndarray:
 def fields(count: int, shape: Shape, rng: Generator) -> Iterator[np.ndarray]:
     """Yield `count` finely sampled lines or planes, none of them constant."""
     while count:
-        field = (photograph if rng.random() < 0.25 else synthetic)(rng, shape)
+        field = (photograph if rng.random() < 0.35 else synthetic)(rng, shape)
         if np.ptp(field) > 0:
             count -= 1
             yield field

@@ -4,6 +4,7 @@ from .estimators import (
     ApproxENOSRRegressor,
     ENOSRClassifier,
     ENOStencilClassifier,
+    MidpointRegressor,
     MultiresolutionCompressor,
     StencilScaler,
 )
@@ -17,6 +18,7 @@ __all__ = [
     "ENOInterpolator",
     "ENOSRClassifier",
     "ENOStencilClassifier",
+    "MidpointRegressor",
     "MultiresolutionCompressor",
     "ReLUNetwork",
     "StencilScaler",

@@ -1,15 +1,33 @@
-"""The paper's training sets and test functions.
+"""Training sets, and the paper's test functions.
 
-De Ryck, Mishra and Ray (doi:10.1007/s40324-022-00299-w), section "Numerical results".
+The paper is De Ryck, Mishra and Ray (doi:10.1007/s40324-022-00299-w), section "Numerical results".
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .stencils import ENOSR_WIDTH, Layout, eno_shift, enosr_shift
-from .support import Array, as_real_array, check_choice, check_fits_memory, check_integer, check_rng
+from .stencils import (
+    ENOSR_WIDTH,
+    LINE_WIDTH,
+    PATCH_SIDE,
+    Layout,
+    count_examples,
+    eno_shift,
+    enosr_shift,
+    midpoint_examples,
+)
+from .support import (
+    Array,
+    as_real_array,
+    check_choice,
+    check_finite,
+    check_fits_memory,
+    check_integer,
+    check_rng,
+)
 
 __all__ = [
     "disc_function",
@@ -17,6 +35,7 @@ __all__ = [
     "kink_function",
     "make_eno_stencils",
     "make_enosr_stencils",
+    "make_midpoint_stencils",
     "smooth_function",
 ]
 
@@ -98,6 +117,62 @@ def make_enosr_stencils(
     values = np.where(distance < 0, left, right) * distance
     X = values[:, :-1].copy()
     return X, enosr_shift(X) if target == "shift" else values[:, -1].copy()
+
+
+def make_midpoint_stencils(
+    fields: Iterable[ArrayLike], *, n_samples: int | None = None, random_state: Any = None
+) -> tuple[Array, Array]:
+    """Make examples for `MidpointRegressor`: every other sample of your data, and those between.
+
+    Parameters
+    ----------
+    fields : list of array-like
+        Finely sampled lines of at least 23 values, or planes of at least 11 by 11. They should
+        be sampled as finely as the results that you want.
+    n_samples : int, optional
+        Draw at most this many rows. By default all.
+    random_state : int, RandomState or Generator, optional
+        Decides the draw.
+
+    Returns
+    -------
+    X : ndarray of shape (n_stencils, 12) or (n_stencils, 36)
+        Windows or 6 by 6 patches of the samples of even index, in the order of the data.
+    y : ndarray of shape (n_stencils,) or (n_stencils, 5)
+        The true values in each stencil's middle cell.
+
+    Examples
+    --------
+    >>> from skeno.datasets import make_midpoint_stencils
+    >>> X, y = make_midpoint_stencils([range(25)])
+    >>> X[:, 5:7].tolist(), y.tolist()
+    ([[10.0, 12.0], [12.0, 14.0]], [11.0, 13.0])
+    """
+    if not np.iterable(fields) or getattr(fields, "ndim", 3) < 3:
+        raise ValueError(
+            "fields must be a list of arrays; pass [field] for one, or list(rows) for lines"
+        )
+    arrays = [as_real_array(field, f"fields[{k}]") for k, field in enumerate(fields)]
+    if not arrays:
+        raise ValueError("fields is empty")
+    for k, array in enumerate(arrays):
+        if array.ndim not in (1, 2) or array.ndim != arrays[0].ndim:
+            raise ValueError(
+                f"fields must be all 1-D or all 2-D, but fields[{k}] has shape {array.shape}"
+            )
+        if not count_examples(array):
+            raise ValueError(
+                f"fields[{k}] has shape {array.shape}, but a line needs {2 * LINE_WIDTH - 1} "
+                f"samples and a plane {2 * PATCH_SIDE - 1} along each axis"
+            )
+    count = sum(map(count_examples, arrays))
+    if n_samples is not None:
+        count = min(count, check_integer(n_samples, "n_samples", 1))
+    width = LINE_WIDTH if arrays[0].ndim == 1 else PATCH_SIDE**2
+    check_fits_memory(2 * 8 * count * width, "fields, without a smaller n_samples,")
+    for k, array in enumerate(arrays):
+        check_finite(array, f"fields[{k}]")
+    return midpoint_examples(arrays, count, check_rng(random_state))
 
 
 def _points(x: ArrayLike, name: str = "x") -> Array:

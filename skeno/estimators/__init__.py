@@ -4,12 +4,14 @@ from ._compressor import MultiresolutionCompressor
 from ._eno_classifier import ENOStencilClassifier
 from ._enosr_classifier import ENOSRClassifier
 from ._enosr_regressor import ApproxENOSRRegressor
+from ._midpoint_regressor import MidpointRegressor
 from ._scaler import StencilScaler
 
 __all__ = [
     "ApproxENOSRRegressor",
     "ENOSRClassifier",
     "ENOStencilClassifier",
+    "MidpointRegressor",
     "MultiresolutionCompressor",
     "StencilScaler",
 ]

@@ -11,7 +11,7 @@ from sklearn.base import BaseEstimator
 from sklearn.exceptions import NotFittedError
 from sklearn.utils.validation import check_consistent_length
 
-from ..networks import Forward, Lesson, ReLUNetwork, Settings, scale_rows, train
+from ..networks import Forward, Lesson, ReLUNetwork, Run, Settings, scale_rows, train
 from ..predictors import Kernel, Traits
 from ..support import (
     Array,
@@ -32,10 +32,10 @@ TRAINING_DOC = """hidden_layer_sizes : sequence of int, optional
     learning_rate : float, default={rate}
         Adam's peak rate. It warms up, then falls to 1e-5 of that.
     batch_size : int, optional
-        By default a sixteenth of the training rows, between 128 and 1,024.
+        By default a sixteenth of the training rows, between 128 and {batch}.
     max_epochs : int, optional
-        By default enough for 10,000 steps, and at most 150.
-    n_init : int, default=5
+        By default enough for {steps} steps, and at most 150.
+    n_init : int, default={n_init}
         Number of random starts. The best on the validation rows is kept.
     validation_fraction : float, default=0.2
         Share of the rows held out. If that is no row, the training rows are scored.
@@ -65,9 +65,16 @@ FITTED_DOC = """network_ : ReLUNetwork
         The column names seen in `fit`, if X had any."""
 
 
-def complete_doc(cls: Any, sizes: str) -> None:
+def complete_doc(cls: Any, sizes: str, batch: str = "1,024", steps: str = "10,000") -> None:
     """Fill the shared parts into the docstring of an estimator."""
-    training = TRAINING_DOC.format(sizes=sizes, alpha=cls.alpha, rate=cls.learning_rate)
+    training = TRAINING_DOC.format(
+        sizes=sizes,
+        alpha=cls.alpha,
+        rate=cls.learning_rate,
+        n_init=cls.n_init,
+        batch=batch,
+        steps=steps,
+    )
     if cls.__doc__:
         indent = "\n    " if "\n    Parameters" in cls.__doc__ else "\n"  # Python 3.13 dedents
         for key, text in (("{training}", training), ("{fitted}", FITTED_DOC)):
@@ -220,10 +227,12 @@ class NetworkEstimator(BaseEstimator, metaclass=Public):
     def _train(self, lesson: Lesson, hidden: tuple[int, ...] | None, settings: Settings) -> Model:
         designs = [design._replace(hidden=hidden or design.hidden) for design in lesson.designs]
         best = train(lesson._replace(designs=designs), settings)
-        self.loss_curve_ = best.run.loss_curve
-        self.validation_loss_curve_ = best.run.validation_curve
-        self.validation_score_ = 1 - best.error
+        self._record(best.run, 1 - best.error)
         return Model(best.network, best.design.scaling, "train")
+
+    def _record(self, run: Run, score: float) -> None:
+        self.loss_curve_, self.validation_loss_curve_ = run.loss_curve, run.validation_curve
+        self.validation_score_ = score
 
     def _hidden_sizes(self) -> tuple[int, ...] | None:
         sizes: Any = self.hidden_layer_sizes

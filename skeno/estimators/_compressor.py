@@ -33,7 +33,7 @@ class MultiresolutionCompressor(
 ):
     """Make signals, images and volumes sparse within a maximum error, in linear time.
 
-    Each row of X is one signal. Its samples are predicted by ENO from coarser and coarser
+    Each row of X is one signal. Its samples are predicted from coarser and coarser
     grids, and only the prediction errors (details) above a threshold are kept.
 
     Parameters
@@ -42,8 +42,8 @@ class MultiresolutionCompressor(
         No decoded sample is further than this from the original.
     order : int, optional
         Order of the prediction. By default the predictor's own, else 4 (2 for "eno-sr").
-    method : {"eno", "eno-sr"}, optional
-        By default the predictor's own, else "eno".
+    method : {"eno", "eno-sr", "learned"}, optional
+        As in `refine`. By default the predictor's own, else "eno".
     n_levels : int, optional
         Number of levels. By default, and at most, as many as leave two coarse samples on the
         longest axis.
@@ -153,6 +153,7 @@ class MultiresolutionCompressor(
         rule = _rule(self.order, self.method, self.boundary, self.predictor)
         self.lattice_ = tuple(Lattice.within(tolerance, check_finite(rows, "X")))
         self.shape_ = self._checked_shape(rows.shape[1])
+        rule.check_planes(sum(n > 1 for n in self.shape_))
         self.n_levels_ = full_depth(self.shape_)
         if self.n_levels is not None:
             self.n_levels_ = min(check_integer(self.n_levels, "n_levels", 0), self.n_levels_)

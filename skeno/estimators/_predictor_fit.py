@@ -7,8 +7,16 @@ import numpy as np
 from sklearn.base import BaseEstimator, clone
 
 from ..predictors import Predictor, Rule, Tile, input_type, stages
-from ..stencils import eno_shift, enosr_rows
+from ..stencils import (
+    LINE_WIDTH,
+    PATCH_WIDTH,
+    eno_shift,
+    enosr_rows,
+    midpoint_examples,
+    window_shape,
+)
 from ..support import Array
+from ._midpoint_regressor import MidpointRegressor
 
 _PER_LEVEL = 10_000
 
@@ -38,6 +46,17 @@ def _sample_stencils(grids: Array, width: int) -> Array:
     return rng.permutation(np.concatenate(samples, dtype=np.float64))
 
 
+def _true_midpoints(grids: Array, width: int) -> tuple[Array, Array]:
+    """Cut examples from the lines or planes of the data's last axes."""
+    shape = [n for n in grids.shape[1:] if n > 1][-len(window_shape(width)) :]
+    fields = grids.reshape(-1, *shape)
+    if min(shape, default=0) < 2 * window_shape(width)[0] - 1:
+        raise ValueError(
+            f"signals of shape {grids.shape[1:]} are too small to train the predictor on"
+        )
+    return midpoint_examples(list(fields), 10 * _PER_LEVEL, np.random.default_rng(0))
+
+
 def _answers(X: Array, rule: Rule) -> Array:
     """Return the compiled rule's shifts, or its midpoint values for a regressor."""
     if not rule.gives_values:
@@ -51,21 +70,38 @@ def _answers(X: Array, rule: Rule) -> Array:
 def ready_predictor(rule: Rule, grids: Array) -> Any:
     """Return a private, fitted and repeatable copy of the rule's predictor.
 
-    An unfitted one learns the compiled rule's answers on stencils of `grids`. Exact and shipped
+    An unfitted one learns the compiled rule's answers on stencils of `grids`, or for "learned"
+    their true midpoints. Exact and shipped
     estimators just take in their network, which a stored file then carries.
     """
     assert rule.predictor is not None
     predictor = rule.predictor.estimator
-    if is_fitted(predictor):
+    width = rule.width
+    if rule.method == "learned":
+        planes = rule.predictor.traits.gives == "patch" and sum(n > 1 for n in grids.shape[1:]) > 1
+        width = PATCH_WIDTH if planes else LINE_WIDTH
+    if predictor is not None and is_fitted(predictor):
         predictor = copy.deepcopy(predictor)
+    elif rule.method == "learned":
+        predictor = MidpointRegressor() if predictor is None else clone(predictor)
+        last = stages(predictor)[-1]
+        if isinstance(last, MidpointRegressor) and last.weights != "train":
+            predictor.fit(np.zeros((1, width)))
+        else:
+            predictor.fit(*_true_midpoints(grids, width))
     else:
         X = _sample_stencils(grids, rule.width)
         real, answers = input_type(predictor), _answers(X, rule)
         predictor = clone(predictor).fit(
             X.astype(real), answers.astype(real) if rule.gives_values else answers
         )
-    probe = np.random.default_rng(0).normal(size=(256, rule.width))
-    first, second = (Predictor(predictor, rule.method).on_rows(probe) for _ in range(2))
+    ready = Predictor(predictor, rule.method)
+    if ready.traits.repeatable:
+        return predictor
+    probe = np.random.default_rng(0).normal(size=(256, width))
+    first, second = (
+        ready.on_rows(probe, 5 if ready.traits.gives == "patch" else 1) for _ in range(2)
+    )
     if not np.array_equal(first, second, equal_nan=True):
         raise ValueError(
             "predictor gave two different answers for the same stencils, so its predictions "

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import RegressorMixin
 from sklearn.utils import column_or_1d
 
+from ..networks import Design, Lesson
 from ..support import Array, as_real_array, check_finite, standard_floats
 from ._base import NetworkEstimator
 
@@ -36,3 +37,10 @@ class NetworkRegressor(RegressorMixin, NetworkEstimator):
         values = as_real_array(column_or_1d(y, warn=True), "y").astype(np.float64)
         check_finite(values, "y")
         return values
+
+
+def free_lesson(rows: Array, y: Array, weight: Array | None) -> Lesson:
+    """Teach a plain network. Equal examples are merged, so that a weight of 2 equals a copy."""
+    distinct, places = np.unique(np.column_stack([rows, y]), axis=0, return_inverse=True)
+    totals = np.bincount(places.ravel(), weight).astype(np.float64)
+    return Lesson(distinct[:, :-1], distinct[:, -1], totals, 0, [Design("none", (32, 16), True)])

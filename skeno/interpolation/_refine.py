@@ -8,7 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..kernels import Lanes, Stream, lanewise
-from ..predictors import TILE_SIZE, Index, Rule, Tile, selected_midpoint, tile_indices
+from ..predictors import (
+    TILE_SIZE,
+    Index,
+    Rule,
+    Tile,
+    plane_tiles,
+    predict_patches,
+    selected_midpoint,
+    tile_indices,
+)
 from ..stencils import lanes_for
 from ..support import (
     MAX_MAGNITUDE,
@@ -39,7 +48,7 @@ def refine(
     boundary: str = "extrapolate",
     n_jobs: int | None = None,
 ) -> Array:
-    """Insert ENO midpoints between uniform samples: order p without ringing, O(p²) a sample.
+    """Insert midpoints between uniform samples, by ENO or by a learned rule, without ringing.
 
     Parameters
     ----------
@@ -52,9 +61,11 @@ def refine(
         How many times to halve the spacing. A result larger than memory is refused.
     axes : int or sequence of int, optional
         The axes to refine, in this order at each level. By default all.
-    method : {"eno", "eno-sr"}, optional
-        "eno-sr" also resolves kinks inside their cells. By default the predictor's own, else
-        "eno".
+    method : {"eno", "eno-sr", "learned"}, optional
+        "learned" runs the shipped `MidpointRegressor`. It is fourth order, and the most accurate
+        on real data. "eno" has order p, and costs O(p²) a sample. "eno-sr" also resolves kinks
+        inside their cells; at order 2 it is only for piecewise smooth data. By default the
+        predictor's own, else "eno".
     predictor : estimator, optional
         Gets every stencil in place of the compiled rule, in blocks. A classifier gives the
         shift, and a regressor the midpoint value.
@@ -77,9 +88,12 @@ def refine(
 
     Notes
     -----
-    The error is O(hᵖ) in every cell but the one that holds a jump or kink, provided that `p`
+    ENO's error is O(hᵖ) in every cell but the one that holds a jump or kink, provided that `p`
     smooth samples lie around the cell. On noise, or between jumps closer than that, ENO can
     overshoot.
+
+    "learned" reads a patch wherever two of `axes` have five samples or more. It refines the last
+    two such axes at once, and then each other one. Axes of up to four samples use ENO.
 
     Examples
     --------
@@ -97,6 +111,7 @@ def refine(
     n_threads = count_threads(n_jobs)
     long_axes = [axis for axis in _check_axes(axes, array.ndim) if array.shape[axis] > 1]
     levels = levels if long_axes else 0
+    rule.check_planes(len(long_axes))
     steps = [2 ** min(levels, 64) if axis in long_axes else 1 for axis in range(array.ndim)]
     shape = [(n - 1) * step + 1 for n, step in zip(array.shape, steps)]
     dtype = result_type(array)
@@ -113,12 +128,52 @@ def refine(
     if levels == 0:
         out[...] = array
     known = array
-    for axis in long_axes * levels:
-        steps[axis] //= 2
-        fine = out[tuple(slice(None, None, step) for step in steps)]
-        _sweep(known, fine, axis, rule.for_length(known.shape[axis]), known is array, n_threads)
-        known = fine
+    for _ in range(levels):
+        for axes in _passes(known.shape, long_axes, rule):
+            for axis in axes:
+                steps[axis] //= 2
+            fine = out[tuple(slice(None, None, step) for step in steps)]
+            partner = rule.plane_partner(known.shape, axes[0], long_axes)
+            if partner is None:
+                _sweep(
+                    known,
+                    fine,
+                    axes[0],
+                    rule.for_length(known.shape[axes[0]]),
+                    known is array,
+                    n_threads,
+                )
+            else:
+                _sweep_planes(known, fine, (axes[0], partner), rule, known is array, n_threads)
+            known = fine
     return out
+
+
+def _passes(shape: tuple[int, ...], axes: list[int], rule: Rule) -> list[list[int]]:
+    """List the axes of each pass of a level. Patches take the last two long axes at once."""
+    plane = sorted(axis for axis in axes if rule.plane_partner(shape, axis, axes) is not None)[-2:]
+    return [plane] * bool(plane) + [[axis] for axis in axes if axis not in plane]
+
+
+def _sweep_planes(
+    known: Array, fine: Array, plane: tuple[int, int], rule: Rule, copy: bool, n_threads: int
+) -> None:
+    """Like `_sweep`, from patches: along the plane's first axis, or both if `fine` has room."""
+    known, fine = (np.moveaxis(a, plane, (-2, -1)) for a in (known, fine))
+    both = fine.shape[-1] > known.shape[-1]
+    old = fine[..., ::2, :: 1 + both]
+    targets = [fine[..., 1::2, :: 1 + both], *[fine[..., ::2, 1::2], fine[..., 1::2, 1::2]] * both]
+
+    def work(index: Index) -> None:
+        assert rule.predictor is not None
+        if copy:
+            old[index] = known[index]
+        for target, values in zip(
+            targets, predict_patches(known, index, rule.predictor, rule.boundary)
+        ):
+            store(target[index], values, rule, "values")
+
+    thread_map(work, plane_tiles(known.shape), n_threads)
 
 
 def _check_axes(axes: Any, ndim: int) -> list[int]:
@@ -157,7 +212,11 @@ def _sweep(known: Array, fine: Array, axis: int, rule: Rule, copy: bool, n_threa
 
     if copy:
         np.moveaxis(even, axis, 0)[-1] = np.moveaxis(known, axis, 0)[-1]
-    thread_map(work, tile_indices(odd.shape, axis), n_threads if odd.size > 32 * TILE_SIZE else 1)
+    thread_map(
+        work,
+        tile_indices(odd.shape, axis),
+        n_threads if rule.gives_values or odd.size > 32 * TILE_SIZE else 1,
+    )
 
 
 @lanewise

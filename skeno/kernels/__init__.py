@@ -1,8 +1,8 @@
 """The compiler from formulas to SIMD loops, and its cache. It knows nothing of ENO."""
 
-from ._integers import Offset, least, loop
+from ._integers import Offset, Variable, least, loop
 from ._jit import kernel, part, variant
-from ._lanes import DOUBLE, Lanes, Operand, maximum, minimum, shortcut, total, where
+from ._lanes import DOUBLE, LANE_OPS, Lanes, Operand, maximum, minimum, shortcut, total, where
 from ._lanewise import lanewise
 from ._numba import tuple_setitem
 from ._streams import Stream
@@ -11,10 +11,12 @@ from ._words import count_at_most, load_word, store_word
 
 __all__ = [
     "DOUBLE",
+    "LANE_OPS",
     "Lanes",
     "Offset",
     "Operand",
     "Stream",
+    "Variable",
     "count_at_most",
     "kernel",
     "lanewise",

@@ -8,6 +8,7 @@ flag, so a formula gives the same bits in every lane, at every width and on ever
 from __future__ import annotations
 
 from collections.abc import Callable
+from types import SimpleNamespace
 from typing import Any
 
 from llvmlite import ir
@@ -174,3 +175,7 @@ def minimum(first: Lanes, *others: Operand) -> Lanes:
 def total(terms: list[Lanes]) -> Lanes:
     """Add the terms from first to last."""
     return sum(terms[1:], terms[0])
+
+
+#: For formulas that also run on other kinds of values, such as the neurons of a network.
+LANE_OPS = SimpleNamespace(maximum=maximum, minimum=minimum)

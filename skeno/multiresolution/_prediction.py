@@ -1,12 +1,12 @@
 """Predicting the new samples of a stage from decoded ones."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ..kernels import Lanes, Offset, Stream, lanewise, where
-from ..predictors import Rule, Tile, tile_indices
+from ..predictors import Index, Rule, Tile, plane_tiles, predict_patches, tile_indices
 from ..stencils import Ghosts, differences
 from ..support import Array
 from ._lattice import snapped
@@ -34,29 +34,48 @@ def drop_small(details: Stream, threshold: Lanes, gap: Lanes) -> None:
     details[0] = thresholded(details[0], threshold, gap)
 
 
-def _tame(values: Array, tile: Tile) -> None:
+#: A function that views a box of any array of a stage's new samples, and the box's predictions.
+Predicted = tuple[Callable[[Array], Array], Array]
+
+
+def _tame(values: Array, low: Array, high: Array) -> Array:
     """Keep a regressor's output near its stencil: a wild one would round the detail away."""
-    windows = tile.windows()
-    low, high = windows.min(axis=-1), windows.max(axis=-1)
-    np.fmax(np.fmin(values, high + 4 * (high - low)), low - 4 * (high - low), out=values)
+    return np.fmax(np.fmin(values, high + 4 * (high - low)), low - 4 * (high - low))
 
 
-def predictions(known: Array, n_new: int, axis: int, rule: Rule) -> Iterator[tuple[Tile, Array]]:
-    """Yield tiles of the `n_new` new samples along `axis`, each with its predicted values."""
+def _from_patches(known: Array, plane: tuple[int, int], rule: Rule) -> Iterator[Predicted]:
+    planes = np.moveaxis(known, plane, (-2, -1))
+    assert rule.predictor is not None
+    for index in plane_tiles(planes.shape):
+        values = predict_patches(planes, index, rule.predictor, rule.boundary).down
+        if not rule.is_repeatable:
+            values = _tame(values, np.float64(known.min()), np.float64(known.max()))
+
+        def part(array: Array, index: Index = index) -> Array:
+            return np.moveaxis(array, plane, (-2, -1))[..., : planes.shape[-2] - 1, :][index]
+
+        yield part, values
+
+
+def predictions(known: Array, n_new: int, axis: int, rule: Rule) -> Iterator[Predicted]:
+    """Yield boxes of the `n_new` new samples along `axis`. The first axis counts signals."""
     n = known.shape[axis]
+    partner = rule.plane_partner(known.shape, axis, range(1, known.ndim))
+    if partner is not None:
+        yield from _from_patches(known, (axis, partner), rule)
     rule = rule.for_length(n)
 
     def shape(length: int) -> tuple[int, ...]:
         return (*known.shape[:axis], length, *known.shape[axis + 1 :])
 
-    if n > 1:
+    if n > 1 and partner is None:
         ghosts = rule.ghosts
         for index in tile_indices(shape(n - 1), axis):
             tile = Tile(known, index, axis, ghosts)
             values = tile.cells(rule.midpoints(tile))
-            if rule.gives_values:
-                _tame(values, tile)
-            yield tile, values
+            if rule.gives_values and not (rule.method == "learned" and rule.is_repeatable):
+                values = _tame(values, tile.windows().min(axis=-1), tile.windows().max(axis=-1))
+            yield tile.part, values
     if n_new == n:
         order = rule.layout.order
         for index in tile_indices(shape(1), axis):
@@ -64,4 +83,4 @@ def predictions(known: Array, n_new: int, axis: int, rule: Rule) -> Iterator[tup
             tile = Tile(known, last, axis, Ghosts("edge", order - 1, 0))
             out = np.empty_like(tile.flat)
             half_a_cell_on(tile.count, tile.flat, tile.step, out, order=order)
-            yield tile, tile.cells(out)
+            yield tile.part, tile.cells(out)

@@ -10,11 +10,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..predictors import Rule, Tile
+from ..predictors import Rule
 from ..support import Array
 from ._lattice import Lattice
 from ._line import decode_line, encode_line
-from ._prediction import drop_small, predictions
+from ._prediction import Predicted, drop_small, predictions
 from ._stages import Stage, plan_stages
 
 _BLOCK = 1 << 18  # samples of short rows that go through all levels together
@@ -40,9 +40,7 @@ class Transform:
         Other people's predictors may round differently in different batches, and one flipped
         stencil breaks the bound. They get one row at a time, so always the same batches.
         """
-        predictor = self.rule.predictor
-        alone = predictor is not None and not predictor.traits.repeatable
-        size = 1 if alone else max(_BLOCK // math.prod(self.shape), 1)
+        size = max(_BLOCK // math.prod(self.shape), 1) if self.rule.is_repeatable else 1
         return [slice(start, start + size) for start in range(0, n_rows, size)]
 
     def encode(self, rows: Array, out: Array) -> None:
@@ -68,12 +66,12 @@ class Transform:
             threshold = float(self.thresholds[-1 - stage.level])
             source, target = values[:, *stage.new], details[:, *stage.new]
             known, fine = decoded[:, *kept(stage).known], decoded[:, *kept(stage).new]
-            for tile, predicted in self._predict(known, target, stage):
-                detail = np.subtract(tile.part(source), predicted, dtype=np.float64)
+            for part, predicted in self._predict(known, target, stage):
+                detail = np.subtract(part(source), predicted, dtype=np.float64)
                 drop_small(detail.size, detail.ravel("K"), threshold, gap)
-                tile.part(target)[...] = detail
+                part(target)[...] = detail
                 if stage is not final:
-                    np.add(predicted, detail, out=tile.part(fine))
+                    np.add(predicted, detail, out=part(fine))
 
     def decode(self, rows: Array, out: Array) -> None:
         """Write the samples of one block of coefficients into the contiguous float64 `out`.
@@ -88,9 +86,8 @@ class Transform:
         grids = out.reshape(-1, *self.shape)
         for stage in self.stages:
             new = grids[:, *stage.new]
-            for tile, predicted in self._predict(grids[:, *stage.known], new, stage):
-                part = tile.part(new)
-                np.add(predicted, part, out=part)
+            for part, predicted in self._predict(grids[:, *stage.known], new, stage):
+                np.add(predicted, part(new), out=part(new))
 
     def count_details(self, rows: Array) -> tuple[int, int]:
         """Return how many details in a block of coefficients are non-zero, and their number."""
@@ -107,10 +104,11 @@ class Transform:
         )
 
     def _rule(self, stage: Stage) -> Rule:
-        whole_period = (self.shape[stage.axis] - 1) % stage.steps[stage.axis] == 0
+        axes = range(len(self.shape)) if self.rule.method == "learned" else [stage.axis]
+        whole_period = not any((self.shape[axis] - 1) % stage.steps[axis] for axis in axes)
         if self.rule.boundary == "periodic" and not whole_period:
             return self.rule._replace(boundary="extrapolate")
         return self.rule
 
-    def _predict(self, known: Array, new: Array, stage: Stage) -> Iterator[tuple[Tile, Array]]:
+    def _predict(self, known: Array, new: Array, stage: Stage) -> Iterator[Predicted]:
         return predictions(known, new.shape[stage.axis + 1], stage.axis + 1, self._rule(stage))

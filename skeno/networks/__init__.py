@@ -4,9 +4,12 @@ from ._exact_eno import MAX_PAPER_ORDER, eno_network, paper_eno_network
 from ._exact_enosr import approximate_enosr_network, enosr_network
 from ._features import Design
 from ._forward import Forward
+from ._midpoint_training import train_midpoints
+from ._mirrored import Mirrored, MirroredForward, dense_network
 from ._network import ReLUNetwork
+from ._run import Run
 from ._scaling import scale_rows
-from ._shipped import SHIPPED_ORDERS, shipped_network
+from ._shipped import SHIPPED_ORDERS, shipped_midpoints, shipped_network
 from ._training import Lesson, Settings, train
 
 __all__ = [
@@ -15,13 +18,19 @@ __all__ = [
     "Design",
     "Forward",
     "Lesson",
+    "Mirrored",
+    "MirroredForward",
     "ReLUNetwork",
+    "Run",
     "Settings",
     "approximate_enosr_network",
+    "dense_network",
     "eno_network",
     "enosr_network",
     "paper_eno_network",
     "scale_rows",
+    "shipped_midpoints",
     "shipped_network",
     "train",
+    "train_midpoints",
 ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -62,6 +63,17 @@ def hold(x: Quantity) -> Quantity:
     """Return x one layer on, rounded to a single number, so that later sums take it whole."""
     never_negative = x.depth > 0 and min([x.bias, *x.terms.values()]) >= 0
     return relu(x) if never_negative else relu(x) - relu(-x)
+
+
+def combine(factors: Sequence[float], values: Sequence[Quantity]) -> Quantity:
+    """Return the weighted sum of many values, in one pass."""
+    depth, terms, bias = max(value.depth for value in values), defaultdict[int, float](float), 0.0
+    for factor, value in zip(factors, values):
+        value = value.at(depth)
+        bias += factor * value.bias
+        for neuron, weight in value.terms.items():
+            terms[neuron] += factor * weight
+    return Quantity(values[0].net, depth, terms, bias)
 
 
 def differences(values: Sequence[Quantity]) -> list[Quantity]:

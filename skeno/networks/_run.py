@@ -1,6 +1,6 @@
 """What goes into one training run and what comes out, free of torch."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ..support import Array
 
@@ -18,7 +18,7 @@ class Job(NamedTuple):
 
     training: Examples
     validation: Examples
-    classify: bool
+    kind: Literal["classifier", "regressor", "mirrored"]
     sizes: tuple[int, ...]
     biases: bool
     alpha: float
@@ -26,6 +26,7 @@ class Job(NamedTuple):
     batch_size: int
     n_epochs: int
     device: Any
+    start: list[Array] | None = None
 
 
 class Run(NamedTuple):

@@ -1,7 +1,8 @@
 """One training run with skorch. Importing this module imports torch.
 
 The objective is the paper's (doi:10.1007/s40324-022-00299-w, section "Training"): cross-entropy
-or mean squared error, plus alpha times the sum of squared weights, minimised by Adam.
+or mean squared error, plus alpha times the sum of squared weights, minimised by Adam. The
+midpoint network takes the mean absolute error.
 """
 
 import contextlib
@@ -13,63 +14,14 @@ from typing import Any
 import numpy as np
 import skorch
 import torch
-from skorch.callbacks import Callback
+from skorch.callbacks import Callback, GradientNormClipping
 
-from ..support import Array, standard_floats
+from ..support import standard_floats
+from ._modules import MirroredModule, Perceptron
 from ._run import Examples, Job, Run
 
 _WARM_UP = 0.05
 _FINAL_RATE = 1e-5  # relative to the peak
-
-
-class _Perceptron(torch.nn.Module):
-    """The layers as views of one vector, which makes an Adam step one operation.
-
-    A classifier also learns a gain that scales its logits. It is only another way to write
-    the same weights, and it lets the boundaries sharpen far faster than Adam's steps would.
-    """
-
-    def __init__(self, job: Job, rng: np.random.Generator, dtype: Any) -> None:
-        super().__init__()
-        depth = len(job.sizes) - 1
-        parts, powers, penalised = [], [], []
-        for layer, (inputs, outputs) in enumerate(zip(job.sizes, job.sizes[1:]), start=1):
-            weight = rng.normal(0, math.sqrt(1 / inputs), (outputs, inputs))
-            if layer < depth:  # opposite pairs see both signs of every feature
-                weight[1::2] = -weight[: outputs - 1 : 2]
-            parts += [weight, np.zeros(outputs if job.biases else 0)]
-            powers += [1 / depth, layer / depth]
-            penalised += [1.0, 0.0]
-        self.shapes = [part.shape for part in parts]
-        self.counts = [part.size for part in parts]
-        start = np.concatenate([*parts, [0.0]], axis=None)  # the last entry is the gain's log
-        self.vector = torch.nn.Parameter(torch.tensor(start, dtype=dtype))
-        for name, values in (("powers", powers), ("penalised", penalised)):
-            self.register_buffer(name, torch.tensor(np.repeat(values, self.counts), dtype=dtype))
-        self.sharpens, self.biases = job.classify, job.biases
-
-    def effective(self) -> torch.Tensor:
-        """Return all weights and biases, with the gain multiplied in."""
-        values, gain = self.vector.split([len(self.vector) - 1, 1])
-        return values * torch.exp(gain * self.powers) if self.sharpens else values
-
-    def forward(self, X: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
-        """Return the outputs, one column for each row of X, and the sum of squared weights."""
-        values = self.effective()
-        parts = values.split(self.counts)
-        X = X.T
-        for k in range(0, len(parts), 2):
-            if k:
-                X = X.relu()
-            weight = parts[k].view(self.shapes[k])
-            X = torch.addmm(parts[k + 1][:, None], weight, X) if self.biases else weight @ X
-        return X, values.square() @ self.penalised
-
-    def arrays(self) -> tuple[list[Array], list[Array]]:
-        """Return the weights and the biases of each layer."""
-        parts = [p.double().numpy() for p in self.effective().detach().cpu().split(self.counts)]
-        weights = [part.reshape(shape) for part, shape in zip(parts[::2], self.shapes[::2])]
-        return weights, parts[1::2] if self.biases else [np.zeros(len(w)) for w in weights]
 
 
 class _Schedule(Callback):
@@ -123,11 +75,15 @@ class _Net(skorch.NeuralNet):
     def get_loss(self, y_pred: Any, y_true: Any, X: Any = None, training: bool = False) -> Any:
         outputs, squares = y_pred
         targets, weight = y_true[:, :-1].T, y_true[:, -1]
-        if self.job.classify:  # on one-hot targets: torch's NLLLoss is not deterministic on CUDA
+        if (
+            self.job.kind == "classifier"
+        ):  # on one-hot targets: torch's NLLLoss is not deterministic on CUDA
             misses = -(outputs[None].log_softmax(1)[0] * targets)
         else:
             misses = self.criterion_(outputs, targets)
-        loss = (misses.sum(0) * weight).mean()
+        loss = (misses.sum(0) * weight).mean() / (
+            1 if self.job.kind == "classifier" else len(misses)
+        )
         return loss.add(squares, alpha=self.job.alpha) if training else loss
 
     def curve(self, part: str) -> list[float]:
@@ -168,14 +124,15 @@ def check_device(device: Any) -> None:
 def train_once(job: Job, seed: int, on_epoch: Callable[[int], Any] = lambda n: None) -> Run | None:
     """Train from the random start that `seed` gives; return None if the run diverges."""
     rng = np.random.default_rng(seed)
-    dtype = torch.float32 if torch.device(job.device).type == "mps" else torch.float64
+    mirrored = job.kind == "mirrored"
+    dtype = torch.float32 if mirrored or torch.device(job.device).type == "mps" else torch.float64
     # The optimiser and skorch make tensors too, which must not follow the user's default device.
     elsewhere = torch.get_default_device().type != "cpu"
     on_cpu = torch.device("cpu") if elsewhere else contextlib.nullcontext()
 
     def tensors(examples: Examples) -> _Rows:
         X, y, weight = examples
-        targets = np.eye(job.sizes[-1])[y] if job.classify else y
+        targets = np.eye(job.sizes[-1])[y] if job.kind == "classifier" else y
         targets = np.column_stack([targets, np.ones(len(X)) if weight is None else weight])
         return _Rows(*(torch.tensor(a, dtype=dtype, device=job.device) for a in (X, targets)))
 
@@ -183,8 +140,8 @@ def train_once(job: Job, seed: int, on_epoch: Callable[[int], Any] = lambda n: N
         training, validation = tensors(job.training), tensors(job.validation)
         n_steps = job.n_epochs * math.ceil(len(training) / job.batch_size)
         net = _Net(
-            _Perceptron(job, rng, dtype),
-            criterion=torch.nn.MSELoss,
+            (MirroredModule if mirrored else Perceptron)(job, rng, dtype),
+            criterion=torch.nn.L1Loss if mirrored else torch.nn.MSELoss,
             criterion__reduction="none",
             optimizer=torch.optim.Adam,
             optimizer__fused=True,
@@ -194,7 +151,8 @@ def train_once(job: Job, seed: int, on_epoch: Callable[[int], Any] = lambda n: N
             max_epochs=job.n_epochs,
             batch_size=job.batch_size,
             train_split=lambda dataset, **_: (dataset, validation),
-            callbacks=[_Schedule(n_steps, on_epoch)],
+            # Steep, smooth stencils give the gates rare and huge gradients.
+            callbacks=[_Schedule(n_steps, on_epoch), *[GradientNormClipping(1.0)] * mirrored],
             device=job.device,
             job=job,
             rng=rng,

@@ -52,6 +52,39 @@ class Trained(NamedTuple):
     learned: bool
 
 
+def restarts(job: Job, seeds: Sequence[int], settings: Settings) -> Iterator[Run | None]:
+    """Yield the run of each seed in order, or None for one that diverged."""
+    from joblib import Parallel, delayed, effective_n_jobs
+
+    from ._skorch import check_device, train_once
+
+    check_device(job.device)
+    total = len(seeds) * job.n_epochs
+    with progress(settings.verbose, total, desc="training", unit="epoch") as advance:
+        if len(seeds) == 1 or effective_n_jobs(settings.n_jobs) == 1:
+            yield from (train_once(job, seed, advance) for seed in seeds)
+            return
+        for run in Parallel(n_jobs=settings.n_jobs)(delayed(train_once)(job, s) for s in seeds):
+            advance(job.n_epochs)
+            yield run
+
+
+def positive_part(lesson: Lesson) -> Lesson:
+    """Leave out the rows of weight 0."""
+    if lesson.weight is None:
+        return lesson
+    weight = lesson.weight / lesson.weight.max()
+    used = weight > 0
+    return lesson._replace(rows=lesson.rows[used], y=lesson.y[used], weight=weight[used])
+
+
+def split_rows(count: int, settings: Settings) -> list[Array]:
+    """Draw the rows to train on, and those to validate on."""
+    order = settings.rng.permutation(count)
+    n_valid = int(settings.validation_fraction * count)
+    return [order[n_valid:], order[:n_valid] if n_valid else order]
+
+
 class _Trainer:
     """Runs restarts of one design on a fixed split."""
 
@@ -75,7 +108,7 @@ class _Trainer:
         self.job = Job(
             examples(train),
             examples(self.valid),
-            n_classes > 0,
+            "classifier" if n_classes else "regressor",
             (features.X.shape[1], *design.hidden, max(n_classes, 1)),
             design.biases,
             settings.alpha,
@@ -87,32 +120,18 @@ class _Trainer:
 
     def restarts(self, seeds: Sequence[int]) -> Iterator[Trained | None]:
         """Yield the result of each seed in order, or None for one that diverged."""
-        from joblib import Parallel, delayed, effective_n_jobs
-
-        from ._skorch import check_device, train_once
-
-        job, settings = self.job, self.settings
-        check_device(job.device)
-        total = len(seeds) * job.n_epochs
-        with progress(settings.verbose, total, desc="training", unit="epoch") as advance:
-            if len(seeds) == 1 or effective_n_jobs(settings.n_jobs) == 1:
-                for seed in seeds:
-                    result = self._judge(train_once(job, seed, advance))
-                    yield result
-                    if result is not None and result.error == 0:  # no later restart could win
-                        return
-            else:
-                parallel = Parallel(n_jobs=settings.n_jobs)
-                for run in parallel(delayed(train_once)(job, seed) for seed in seeds):
-                    advance(job.n_epochs)
-                    yield self._judge(run)
+        for run in restarts(self.job, seeds, self.settings):
+            result = self._judge(run)
+            yield result
+            if result is not None and result.error == 0:  # no later restart could win
+                return
 
     def _judge(self, run: Run | None) -> Trained | None:
         if run is None or max(np.abs(a).max() for a in [*run.weights, *run.biases]) > _LARGEST:
             return None
         (X, y, weight), (_, targets, taught) = self.job.validation, self.job.training
         outputs = forward(np.ascontiguousarray(X), run.weights, run.biases)
-        if self.job.classify:
+        if self.job.kind == "classifier":
             error = float(np.average(outputs.argmax(axis=1) != y, weights=weight))
             shares = np.bincount(targets, taught)[np.unique(targets)] / len(targets)
             trivial = -float(np.sum(shares * np.log(shares)))
@@ -138,14 +157,8 @@ def train(lesson: Lesson, settings: Settings) -> Trained:
     """
     from sklearn.exceptions import ConvergenceWarning
 
-    if lesson.weight is not None:
-        weight = lesson.weight / lesson.weight.max()
-        used = weight > 0
-        lesson = lesson._replace(rows=lesson.rows[used], y=lesson.y[used], weight=weight[used])
-    rows = lesson.rows
-    order = settings.rng.permutation(len(rows))
-    n_valid = int(settings.validation_fraction * len(rows))
-    split = [order[n_valid:], order[:n_valid] if n_valid else order]
+    lesson = positive_part(lesson)
+    split = split_rows(len(lesson.rows), settings)
     seeds = settings.rng.integers(2**63, size=settings.n_init).tolist()
     trainers = [_Trainer(lesson, design, split, settings) for design in lesson.designs]
 

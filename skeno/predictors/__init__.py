@@ -1,5 +1,6 @@
 """What a predictor is, and running a rule or a predictor over an array's stencils."""
 
+from ._planes import plane_tiles, predict_patches
 from ._predictor import Predictor, input_type, stages
 from ._protocol import Kernel, Traits
 from ._rule import Rule, selected_midpoint
@@ -14,6 +15,8 @@ __all__ = [
     "Tile",
     "Traits",
     "input_type",
+    "plane_tiles",
+    "predict_patches",
     "selected_midpoint",
     "stages",
     "tile_indices",

@@ -3,12 +3,14 @@
 scikit-learn is imported only once there is an estimator to look at.
 """
 
+import functools
 import sys
 from typing import Any
 
 import numpy as np
 
-from ..stencils import ENOSR_WIDTH, Layout, Windows
+from ..networks import MirroredForward, shipped_midpoints
+from ..stencils import ENOSR_WIDTH, LINE_WIDTH, PATCH_WIDTH, Layout, Windows
 from ..support import Array
 from ._protocol import Kernel, Native, Traits
 
@@ -68,15 +70,29 @@ class Predictor:
                 "midpoint value; leave StencilScaler out"
             )
         own = own._replace(repeatable=all(traits.repeatable for traits in (*before, own)))
-        width = getattr(estimator, "n_features_in_", None)
+        self.traits, width = own, getattr(estimator, "n_features_in_", None)
         if width is not None and own.order is None:
             classes = np.asarray(getattr(self._last, "classes_", [])).tolist()
             if width == ENOSR_WIDTH and (-2 in classes or (own.method or method) == "eno-sr"):
                 own = own._replace(order=2, task="interpolation", method="eno-sr")
+            elif width == PATCH_WIDTH and own.gives == "value" and self._gives_patches():
+                own = own._replace(
+                    gives="patch", order=4, task="interpolation", method="learned", planes_only=True
+                )
+            elif width == LINE_WIDTH and own.gives == "value" and method == "learned":
+                own = own._replace(order=4, task="interpolation", method="learned")
             else:
                 order, task = Layout.of_width(width, "the predictor's training data")
                 own = own._replace(order=order, task=task, method="eno")
         self.traits = own
+
+    def _gives_patches(self) -> bool:
+        return np.size(self.estimator.predict(self._table(np.zeros((1, PATCH_WIDTH))))) > 1
+
+    def _table(self, rows: Array) -> Any:
+        X = rows.astype(input_type(self.estimator), copy=False)
+        names = getattr(self.estimator, "feature_names_in_", None)
+        return X if names is None else _named(X, names)
 
     def kernel(self, width: int) -> Kernel | None:
         """Return the kernel that is the whole predictor, if there is one."""
@@ -90,9 +106,7 @@ class Predictor:
 
     def on_rows(self, rows: Array, n_answers: int = 1) -> Array:
         """Return a row of floats for each answer, and a column for each of `rows`."""
-        X: Any = rows.astype(input_type(self.estimator), copy=False)
-        if hasattr(self.estimator, "feature_names_in_"):
-            X = _named(X, self.estimator.feature_names_in_)
+        X = self._table(rows)
         if self.traits.renames:
             for stage in self._earlier:
                 X = stage.transform(X)
@@ -111,6 +125,22 @@ class Predictor:
         if output.dtype.kind not in "biuf":
             raise ValueError(f"predictor must give numbers, but gave {output.flat[0]!r}")
         return output.reshape(len(rows), -1).T.astype(np.float64)
+
+
+class ShippedMidpoints(Predictor):
+    """What ``method="learned"`` means without a predictor. It spares importing scikit-learn."""
+
+    def __init__(self) -> None:
+        self.estimator = None
+        self.traits = Traits("patch", 4, "interpolation", "learned", repeatable=True)
+
+    def kernel(self, width: int) -> Kernel:
+        return _shipped_kernel(width)
+
+
+@functools.cache
+def _shipped_kernel(width: int) -> Kernel:
+    return MirroredForward(shipped_midpoints(width))
 
 
 def _named(rows: Array, names: Array) -> Any:

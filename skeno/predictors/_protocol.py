@@ -39,6 +39,8 @@ class Traits(NamedTuple):
     keeps_units: bool = True
     #: `predict` gives other names to the shifts, so only the kernel can be asked.
     renames: bool = False
+    #: It was trained on patches, so a job without planes would not use that training.
+    planes_only: bool = False
 
 
 @runtime_checkable

@@ -1,5 +1,6 @@
 """A checked choice of order, method, boundary and predictor, and its use on a tile."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from ..stencils import (
     BOUNDARIES,
     ENOSR_TOL,
     ENOSR_WIDTH,
+    LINE_WIDTH,
     Ghosts,
     Layout,
     eno,
@@ -18,11 +20,11 @@ from ..stencils import (
     resolve_midpoints,
 )
 from ..support import Array, check_choice
-from ._predictor import Predictor
+from ._predictor import Predictor, ShippedMidpoints
 from ._protocol import Traits
 from ._tiles import Tile
 
-METHODS = ("eno", "eno-sr")
+METHODS = {"interpolation": ("eno", "eno-sr", "learned"), "reconstruction": ("eno",)}
 
 
 def selected_midpoint(window: eno.Window, paper_sr: bool) -> Lanes:
@@ -76,15 +78,21 @@ class Rule(NamedTuple):
         """Combine the caller's arguments with the predictor's own, refusing conflicts."""
         check_choice(boundary, "boundary", BOUNDARIES)
         if method is not None:
-            check_choice(method, "method", METHODS)
+            check_choice(method, "method", METHODS[task])
         if order is not None:
             order = Layout.checked(order, task).order
         predictor = None if predictor is None else Predictor(predictor, method)
+        if predictor is None and method == "learned":
+            predictor = ShippedMidpoints()
         own = Traits() if predictor is None else predictor.traits
         if task == "reconstruction" and own.gives != "shift":
             own = own._replace(task="interpolation")
         if own.task not in (None, task):
             raise ValueError(f"predictor is made for {own.task}, but {task} is needed here")
+        if method == "learned" and own.gives == "shift":
+            raise ValueError("method='learned' needs a regressor of midpoints as its predictor")
+        if "learned" in (method, own.method) and order not in (None, 4):
+            raise ValueError(f"order must be 4 or None for method='learned', got {order}")
         for name, asked, fixed in (("method", method, own.method), ("order", order, own.order)):
             if asked is not None and fixed is not None and asked != fixed:
                 raise ValueError(
@@ -98,11 +106,34 @@ class Rule(NamedTuple):
             raise ValueError(f"order must be 2 for method='eno-sr' with a predictor, got {order}")
         return cls(Layout.checked(order, task), method, boundary, predictor)
 
+    def plane_partner(self, shape: tuple[int, ...], axis: int, axes: Sequence[int]) -> int | None:
+        """Return the last of `axes` that makes planes with `axis`, if patches can be used."""
+        if self.predictor is None or self.predictor.traits.gives != "patch":
+            return None
+        long = [other for other in axes if shape[other] > self.layout.order]
+        return max(set(long) - {axis}, default=None) if axis in long else None
+
+    def check_planes(self, n_axes: int) -> None:
+        """Refuse a job on lines alone for a predictor that has learned only planes."""
+        if n_axes == 1 and self.predictor is not None and self.predictor.traits.planes_only:
+            raise ValueError(
+                "predictor was trained on patches of planes, but there is only one axis to "
+                "refine; train it on lines"
+            )
+
     def for_length(self, n: int) -> "Rule":
-        """Lower the order to `n` samples if need be, which the compiled rule then serves."""
-        if n >= self.layout.order:
+        """Return the rule for lines of `n` samples.
+
+        The compiled rule serves lines too short for the order, which it lowers, and stands in
+        for a regressor that knows only patches.
+        """
+        predictor, order = self.predictor, self.layout.order
+        lineless = (
+            predictor and predictor.traits.gives == "patch" and not predictor.kernel(LINE_WIDTH)
+        )
+        if n >= order + (self.method == "learned") and not lineless:
             return self
-        return Rule(Layout(n, self.layout.task), "eno", self.boundary, None)
+        return Rule(Layout(min(n, order), self.layout.task), "eno", self.boundary, None)
 
     @property
     def paper_sr(self) -> bool:
@@ -115,6 +146,11 @@ class Rule(NamedTuple):
         return self.predictor is not None and self.predictor.traits.gives != "shift"
 
     @property
+    def is_repeatable(self) -> bool:
+        """Whether a stencil gives the same bits in any batch and on any CPU."""
+        return self.predictor is None or self.predictor.traits.repeatable
+
+    @property
     def is_window_rule(self) -> bool:
         """Whether `selected_midpoint` is the whole rule: no predictor, and no search for kinks."""
         return self.predictor is None and (self.method == "eno" or self.paper_sr)
@@ -124,6 +160,8 @@ class Rule(NamedTuple):
         """The number of samples that one cell reads."""
         if self.method == "eno":
             return self.layout.width
+        if self.method == "learned":
+            return LINE_WIDTH
         return ENOSR_WIDTH if self.paper_sr else 2 * kink_reach(self.layout.order)
 
     @property
@@ -131,7 +169,14 @@ class Rule(NamedTuple):
         """The padding that this rule needs."""
         averages = self.layout.task == "reconstruction"
         walls = self.predictor is None and not self.paper_sr
-        return Ghosts(self.boundary, (self.width - 1) // 2, self.width // 2, averages, walls)
+        return Ghosts(
+            self.boundary,
+            (self.width - 1) // 2,
+            self.width // 2,
+            averages,
+            walls,
+            3 * (self.method == "learned"),
+        )
 
     def midpoints(self, tile: Tile) -> Array:
         """Return the midpoint values of a tile, in a buffer like ``tile.flat``."""

@@ -6,6 +6,17 @@ from ._eno import differences
 from ._ghosts import BOUNDARIES, Ghosts
 from ._kinks import find_kinks, kink_reach, resolve_midpoints
 from ._layout import ENOSR_SHIFTS, ENOSR_TOL, ENOSR_WIDTH, MAX_ORDER, TASKS, Layout, lanes_for
+from ._learned import (
+    LINE_WIDTH,
+    PATCH_SIDE,
+    PATCH_TARGETS,
+    PATCH_WIDTH,
+    count_examples,
+    guard_columns,
+    guarded,
+    midpoint_examples,
+    window_shape,
+)
 from ._shifts import check_enosr_width, eno_shift, enosr_rows, enosr_shift
 from ._windows import Windows
 
@@ -14,12 +25,17 @@ __all__ = [
     "ENOSR_SHIFTS",
     "ENOSR_TOL",
     "ENOSR_WIDTH",
+    "LINE_WIDTH",
     "MAX_ORDER",
+    "PATCH_SIDE",
+    "PATCH_TARGETS",
+    "PATCH_WIDTH",
     "TASKS",
     "Ghosts",
     "Layout",
     "Windows",
     "check_enosr_width",
+    "count_examples",
     "differences",
     "eno",
     "eno_shift",
@@ -27,7 +43,11 @@ __all__ = [
     "enosr_rows",
     "enosr_shift",
     "find_kinks",
+    "guard_columns",
+    "guarded",
     "kink_reach",
     "lanes_for",
+    "midpoint_examples",
     "resolve_midpoints",
+    "window_shape",
 ]

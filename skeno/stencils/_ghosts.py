@@ -16,7 +16,8 @@ class Ghosts(NamedTuple):
     Under "extrapolate" an ENO stencil that takes in values of the end polynomial gives that
     same polynomial, so the rule amounts to keeping stencils inside the data. `walls` does so
     with infinite ghosts, which the compiled rule never selects. Rules that need finite input
-    get the straight continuation of the data, and have their shifts clipped.
+    get the straight continuation of the data, and have their shifts clipped. Rules that give
+    values get the end polynomial of degree `smooth`, faded to a constant where the data is rough.
     """
 
     boundary: str
@@ -24,6 +25,7 @@ class Ghosts(NamedTuple):
     after: int
     averages: bool = False
     walls: bool = False
+    smooth: int = 0
 
     def fill(self, lines: Array, start: int, out: Array) -> None:
         """Copy ``lines[start - before:][:len(out)]`` to `out`, with ghosts beyond the ends."""
@@ -39,11 +41,48 @@ class Ghosts(NamedTuple):
                 ghosts[...] = lines[_sources(begin, end, n, self.boundary, self.averages)]
             elif self.walls:
                 ghosts[...] = np.inf
+            elif self.smooth:
+                inward = lines if begin < 0 else lines[::-1]
+                distance = -np.arange(begin, end) if begin < 0 else np.arange(begin, end) - n + 1
+                ghosts[...] = _continued(inward, distance, self.smooth)
             else:
                 last, inner = (0, min(1, n - 1)) if begin < 0 else (n - 1, max(n - 2, 0))
                 edge = np.asarray(lines[last], np.float64)
                 distance = abs(np.arange(begin, end) - last)
                 ghosts[...] = edge + np.multiply.outer(distance, edge - lines[inner])
+
+    def around(self, planes: Array, box: tuple[slice, ...]) -> Array:
+        """Return a float64 copy of a box of the last two axes, padded along both."""
+        padded = planes
+        for axis, span in zip((-2, -1), box):
+            n, positions = planes.shape[axis], (span.start - self.before, span.stop + self.after)
+            if positions[0] >= 0 and positions[1] <= n:
+                padded = padded[..., slice(*positions), *[slice(None)] * (-1 - axis)]
+        for axis, span in zip((-2, -1), box):
+            if span.start < self.before or span.stop + self.after > planes.shape[axis]:
+                lines = np.moveaxis(padded, axis, 0)
+                out = np.empty(
+                    (span.stop - span.start + self.before + self.after, *lines.shape[1:])
+                )
+                self.fill(lines, span.start, out)
+                padded = np.moveaxis(out, 0, axis)
+        return np.ascontiguousarray(padded, np.float64)
+
+
+def _continued(inward: Array, distance: Array, degree: int) -> Array:
+    """Continue lines past their first sample, alike for any units, offset and sign.
+
+    The polynomial counts fully while the next differences are below a quarter of the samples'
+    range, and not at all from half of it on, which is less than any jump gives.
+    """
+    samples = np.asarray(inward[: degree + 3], np.float64)
+    row, change = samples, 0.0
+    factor = np.ones(len(distance))
+    for k in range(1, min(degree + 1, len(samples))):
+        row, factor = row[:-1] - row[1:], factor * (distance + k - 1) / k
+        change = change + np.multiply.outer(factor, row[0])
+    span, rough = np.ptp(samples, axis=0), np.abs(row[:-1] - row[1:]).max(axis=0, initial=0)
+    return samples[0] + change * (2 - 4 * rough / np.where(span > 0, span, 1)).clip(0, 1)
 
 
 @functools.lru_cache(maxsize=256)

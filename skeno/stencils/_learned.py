@@ -1,0 +1,77 @@
+"""The stencils of learned midpoints, and the bounds that keep such a midpoint from ringing."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..support import Array
+
+LINE_WIDTH = 12
+PATCH_SIDE = 6
+PATCH_WIDTH = PATCH_SIDE**2
+#: A patch's five new values, in half cells from the middle cell's first corner.
+PATCH_TARGETS = ((0, 1), (1, 0), (1, 1), (1, 2), (2, 1))
+
+
+def window_shape(width: int) -> tuple[int, ...]:
+    """Return the shape of a learned rule's stencil of `width` values."""
+    if width not in (LINE_WIDTH, PATCH_WIDTH):
+        raise ValueError(
+            f"X has {width} columns, but a line's window has {LINE_WIDTH} and a plane's patch "
+            f"{PATCH_WIDTH}; datasets.make_midpoint_stencils makes them"
+        )
+    return (LINE_WIDTH,) if width == LINE_WIDTH else (PATCH_SIDE, PATCH_SIDE)
+
+
+def guard_columns(width: int) -> Array:
+    """Return the columns within three samples of the cell, on the grid lines along its sides."""
+    distances = np.abs(2 * np.indices(window_shape(width)) + 1 - window_shape(width)[0])
+    return np.flatnonzero((distances.max(axis=0) <= 5) & ((distances > 1).sum(axis=0) <= 1))
+
+
+def guarded(predictions: list[Any], near: list[Any], ops: Any) -> list[Any]:
+    """Keep `predictions` close to the range of the samples `near`.
+
+    They may leave it by half as much as the most central sample lies inside it. That is nothing
+    where the samples take two values, as at a clean jump of any shape, and four times what a
+    smooth extremum needs. `ops` has the `maximum` and `minimum` for these values.
+    """
+    low, high = ops.minimum(*near), ops.maximum(*near)
+    middle = 0.5 * (low + high)
+    room = 0.5 * (0.5 * (high - low) - ops.minimum(*(abs(value - middle) for value in near)))
+    return [ops.maximum(ops.minimum(value, high + room), low - room) for value in predictions]
+
+
+def midpoint_examples(
+    fields: list[Array], count: int | None, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """Cut stencils from every other sample of lines or planes, with the true values between.
+
+    All of them come in order if `count` is None or no fewer, and else a random choice.
+    """
+    shape = window_shape(LINE_WIDTH if fields[0].ndim == 1 else PATCH_WIDTH)
+    places = np.array([(1,)] if len(shape) == 1 else PATCH_TARGETS) + shape[0] - 2
+    starts = np.cumsum([0, *map(count_examples, fields)])
+    some = count is not None and count < starts[-1]
+    chosen = (
+        np.sort(rng.choice(starts[-1], count, replace=False)) if some else np.arange(starts[-1])
+    )
+    X, y = np.empty((len(chosen), *shape)), np.empty((len(chosen), len(places)))
+    cuts = np.searchsorted(chosen, starts)
+    for field, start, first, last in zip(fields, starts, cuts, cuts[1:]):
+        windows = np.lib.stride_tricks.sliding_window_view(
+            field[(slice(None, None, 2),) * field.ndim], shape
+        )
+        corners = np.unravel_index(chosen[first:last] - start, windows.shape[: field.ndim])
+        X[first:last] = windows[corners]
+        y[first:last] = field[
+            tuple(2 * at[:, None] + place for at, place in zip(corners, places.T))
+        ]
+    return X.reshape(len(X), -1), y[:, 0] if len(shape) == 1 else y
+
+
+def count_examples(field: Array) -> int:
+    """Count the stencils that `midpoint_examples` finds in one line or plane."""
+    side = LINE_WIDTH if field.ndim == 1 else PATCH_SIDE
+    return math.prod(max((n + 1) // 2 - side + 1, 0) for n in field.shape)
