@@ -1,4 +1,4 @@
-"""The data that the shipped networks learn from: seeded synthetic fields, and nine photographs.
+"""The data that the shipped networks learn from: synthetic fields, flows and nine photographs.
 
 No other real data may be added, so that all of it stays a fair test.
 """
@@ -10,6 +10,8 @@ import numpy as np
 import pywt.data
 import skimage.data
 from scipy import fft, ndimage
+
+from skeno import euler
 
 PHOTOGRAPHS = ("moon", "coins", "grass", "gravel", "brick", "astronaut", "coffee", "chelsea")
 Shape = tuple[int, ...]
@@ -121,3 +123,27 @@ def fields(count: int, shape: Shape, rng: Generator) -> Iterator[np.ndarray]:
         if np.ptp(field) > 0:
             count -= 1
             yield field
+
+
+def random_flow(rng: Generator) -> euler.Problem:
+    """Discs and bands of random states in a periodic box, which make shocks and shear layers."""
+
+    def initial(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        state = np.zeros((4, *x.shape))
+        for _ in range(4):
+            u, v = (np.sin(np.pi * (z - rng.random())) for z in (x, y))
+            inside = rng.choice([0.02, 1]) * u * u + v * v < rng.uniform(0.05, 0.5)
+            state += inside * rng.normal(0, [0.6, 0.4, 0.4, 0.5])[:, None, None]
+        return np.array([np.exp(state[0]), state[1], state[2], np.exp(state[3])])
+
+    return euler.Problem(initial, ((0, 1), (0, 1)), spread(rng, 0.2, 1), boundary="periodic")
+
+
+def flows(shape: Shape, rng: Generator) -> Iterator[np.ndarray]:
+    """Yield fields from runs of skeno's solver, or their rows joined into lines."""
+    for _ in range(36 if len(shape) == 2 else 12):
+        problem = random_flow(rng)
+        times = problem.t_final * np.linspace(0.15, 1, 6)
+        for state in euler.solve(problem, 96, [None, 2, 3][rng.integers(3)], times=times).snapshots:
+            for field in (state.density, *state.velocity, state.pressure):
+                yield field if len(shape) == 2 else field[40:52].ravel()

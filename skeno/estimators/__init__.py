@@ -4,6 +4,7 @@ from ._compressor import MultiresolutionCompressor
 from ._eno_classifier import ENOStencilClassifier
 from ._enosr_classifier import ENOSRClassifier
 from ._enosr_regressor import ApproxENOSRRegressor
+from ._face_regressor import FaceRegressor
 from ._midpoint_regressor import MidpointRegressor
 from ._scaler import StencilScaler
 
@@ -11,6 +12,7 @@ __all__ = [
     "ApproxENOSRRegressor",
     "ENOSRClassifier",
     "ENOStencilClassifier",
+    "FaceRegressor",
     "MidpointRegressor",
     "MultiresolutionCompressor",
     "StencilScaler",

@@ -42,6 +42,8 @@ class ShiftClassifier(ClassifierMixin, NetworkEstimator):
     classes_ = _PossibleShifts()
     #: Where labels rename the shifts: the place in `classes_` of each shift, or `UNNAMED`.
     names_ = None
+    #: Whether `fit` got the shifts as labels, under any names.
+    labelled_ = False
 
     def _possible_shifts(self) -> Array:
         """Return every shift that the parameters allow, before the width is known."""
@@ -82,9 +84,10 @@ class ShiftClassifier(ClassifierMixin, NetworkEstimator):
         if itself.any(axis=0).all():
             best = 0 if names is None else counts[names != UNNAMED, names[names != UNNAMED]].sum()
             if counts[itself].sum() >= best and explains(counts, counts[itself].sum()):
+                self.labelled_ = True
                 return
         if names is not None:
-            self.classes_, self.names_ = classes, names
+            self.classes_, self.names_, self.labelled_ = classes, names, True
         if names is None or np.count_nonzero(names != UNNAMED) > len(classes):
             warnings.warn(
                 f"y is not the shifts of X under other names, and weights={self.weights!r} "
@@ -190,7 +193,11 @@ class ShiftClassifier(ClassifierMixin, NetworkEstimator):
 
     @standard_floats
     def decision_function(self, X: ArrayLike) -> Array:
-        """Return the network's outputs.
+        """Return the network's outputs, or once it has been given labels, each class's lead.
+
+        Raw outputs cannot be compared between rows, which calibration and one-vs-rest do. So
+        after a fit on labels, a shipped network gives each output minus the best other one, and
+        a constructed network, which is certain, gives 1 to its class and -1 to the others.
 
         Parameters
         ----------
@@ -202,7 +209,17 @@ class ShiftClassifier(ClassifierMixin, NetworkEstimator):
         ndarray of shape (n_stencils, n_classes), or (n_stencils,) for two classes
             With two classes, the second output minus the first.
         """
-        scores = self._scores(*self._prepare(X))
+        rows, model = self._prepare(X)
+        scores = self._scores(rows, model)
+        if self.labelled_ and scores.shape[1] > 1:
+            wins = np.eye(scores.shape[1], dtype=bool)[scores.argmax(axis=1)]
+            second, first = np.sort(scores, axis=1).T[-2:, :, None]
+            leads = (
+                scores - np.where(wins, second, first)
+                if model.source == "pretrained"
+                else 2.0 * wins - 1
+            )
+            return leads[:, 1] if leads.shape[1] == 2 else leads
         return scores[:, 1] - scores[:, 0] if scores.shape[1] == 2 else scores
 
     @standard_floats

@@ -91,7 +91,7 @@ class MidpointRegressor(NetworkRegressor):
         return values
 
     def _describe(self, width: int) -> None:
-        known = _WIDTHS if self.weights != "train" or width == PATCH_WIDTH else ()
+        known = _WIDTHS if self.weights != "train" else [LINE_WIDTH] * (width == PATCH_WIDTH)
         self.layers_ = {w: copy.deepcopy(shipped_midpoints(w)).arrays() for w in known}
 
     def _ready_made(self, width: int) -> Model:

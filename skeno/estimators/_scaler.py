@@ -51,19 +51,21 @@ class StencilScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, metac
         rows = validate_rows(self, X, reset=False)
         low, span = rows.min(axis=1, keepdims=True), np.ptp(rows, axis=1, keepdims=True)
         scaled = 2 * np.divide(rows - low, span, out=np.ones_like(rows), where=span > 0) - 1
-        setting = getattr(self, "_sklearn_output_config", {}).get(
-            "transform", get_config()["transform_output"]
+        settings = {"transform": get_config()["transform_output"]} | getattr(
+            self, "_sklearn_output_config", {}
         )
-        if hasattr(self, "n_features_in_") or setting == "default":
+        if hasattr(self, "n_features_in_") or settings["transform"] == "default":
             return scaled
-        # set_output takes the names from a fit. A copy is fitted, so that this one stays as it is.
-        return copy.copy(self).fit_transform(X)
+        return copy.copy(self).fit_transform(X)  # which names the columns, and leaves self alone
 
-    def get_feature_names_out(self, input_features: ArrayLike | None = None) -> Array:
-        """Return the names of the columns, which stay as they are."""
-        if hasattr(self, "n_features_in_") or input_features is None:
+    def get_feature_names_out(self, input_features: ArrayLike | None = None) -> Array | None:
+        """Return the names of the columns, which stay as they are.
+
+        Unfitted and without `input_features` it is None, so `set_output` keeps a frame's own.
+        """
+        if hasattr(self, "n_features_in_"):
             return super().get_feature_names_out(input_features)
-        return np.asarray(input_features, object)
+        return None if input_features is None else np.asarray(input_features, object)
 
     def _traits(self) -> Traits:
         return Traits(repeatable=True, keeps_units=False)

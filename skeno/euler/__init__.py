@@ -1,7 +1,7 @@
-"""A small, fast solver for the 1D Euler equations of gas dynamics, built on ENO."""
+"""A small, fast solver for the Euler equations of gas dynamics, in one or two dimensions."""
 
 from ._exact import exact_riemann
-from ._problems import Problem, blast_waves, lax, riemann, shu_osher, sod
+from ._problems import Problem, blast_waves, lax, quadrants, riemann, shu_osher, sod, vortex
 from ._solution import Solution
 from ._solve import solve
 
@@ -11,8 +11,10 @@ __all__ = [
     "blast_waves",
     "exact_riemann",
     "lax",
+    "quadrants",
     "riemann",
     "shu_osher",
     "sod",
     "solve",
+    "vortex",
 ]

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..support import Array, as_real_array, check_finite, check_real, standard_floats
-from ._problems import check_gamma, check_state
+from ._problems import check_gamma
+from ._states import check_state
 
 
 class _Side(NamedTuple):

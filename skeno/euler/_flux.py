@@ -1,22 +1,32 @@
-"""The numerical flux: splitting and ENO reconstruction, as lanewise formulas.
+"""The numerical flux: splitting and reconstruction, as lanewise formulas.
 
 This is the conservative finite-difference scheme of Shu and Osher that De Ryck, Mishra and Ray
 (doi:10.1007/s40324-022-00299-w) use in their section "Conservation laws". Position ``i`` of
-the loop is the face after the `order` cells from ``i`` on.
+the loop is the face before the cell at ``first + i``. Its neighbours along `axis` are `step` apart.
 """
 
 import functools
 import operator
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from ..kernels import Lanes, Stream, lanewise, maximum, minimum, shortcut, where
-from ..stencils import eno
-from ._equations import Cell, Characteristics, Vector
+from ..kernels import Index, Lanes, Offset, Stream, lanewise, maximum, minimum, shortcut, where
+from ..stencils import eno, mp_face
+from ._equations import Cell, Characteristics, Vector, conserved_rows
 from ._positivity import limited
 
-WINDOWS_PER_FACE = 6
 _CALM = 1e-12  # speeds below this share of the sound speed are rounding, and have no direction
+
+
+class Method(NamedTuple):
+    """How fluxes are made. A face reads `depth` cells on either side."""
+
+    ndim: int
+    depth: int
+    faces: Literal["eno", "mp", "given shifts", "given values"]
+    characteristic: bool
+    splitting: str
+    positivity: bool
 
 
 class _Wind(NamedTuple):
@@ -29,20 +39,23 @@ class _Wind(NamedTuple):
 
 
 class _Face:
-    """The cells around one face, and the three fields whose fluxes are reconstructed there."""
+    """The cells around one face, and the fields whose fluxes are reconstructed there."""
 
-    def __init__(self, cells: Stream, gamma: Lanes, order: int, characteristic: bool) -> None:
-        self.cells, self.order = cells, order
-        self.a, self.b = Cell.read(cells, order - 1), Cell.read(cells, order)
+    def __init__(
+        self, cells: Stream, step: Offset, axis: Index, gamma: Lanes, method: Method
+    ) -> None:
+        self.method, self.axis = method, axis if method.ndim > 1 else 0
+        self._read = lambda k: Cell.read(cells, k * step, method.ndim, self.axis)
+        self.a, self.b = self._read(-1), self._read(0)
         speeds = [*zip(self.a.speeds, self.b.speeds)]
         self.split: Callable[[Vector], Vector] = list
         self.join: Callable[[Vector], Vector] = list
-        if characteristic:
+        if method.characteristic:
             basis = Characteristics(self.a, self.b, gamma)
             self.split, self.join = basis.split, basis.join
             bounds = [(minimum(*pair), maximum(*pair)) for pair in speeds]
         else:
-            bounds = [(minimum(*speeds[0]), maximum(*speeds[2]))] * 3
+            bounds = [(minimum(*speeds[0]), maximum(*speeds[-1]))] * len(speeds)
         calm = _CALM * (self.a.sound + self.b.sound)
         self.winds = [
             _Wind(maximum(-low, high), low > calm, high < -calm, (low >= -calm) & (high <= calm))
@@ -51,19 +64,25 @@ class _Face:
 
     def _fields(self, part: str) -> list[Vector]:
         """Return each field's "conserved" values or "flux" along the row of cells."""
-        row = [getattr(Cell.read(self.cells, k), part) for k in range(2 * self.order)]
+        row = [getattr(self._read(k), part) for k in range(-self.method.depth, self.method.depth)]
         return [list(field) for field in zip(*map(self.split, row))]
 
     def _central(self, flux: Vector) -> Lanes:
-        return 0.5 * (flux[self.order - 1] + flux[self.order])
+        return 0.5 * (flux[self.method.depth - 1] + flux[self.method.depth])
 
-    def stencils(self, splitting: str, top_speed: Lanes) -> list[eno.Window]:
+    def value(self, window: eno.Window) -> Lanes:
+        """Return the compiled rule's value at the right face of a stencil."""
+        if self.method.faces == "mp":
+            return mp_face(window)
+        return eno.face(window, eno.select(window), side=1)
+
+    def stencils(self, top_speed: Lanes) -> list[eno.Window]:
         """Return each field's right-going stencil and left-going stencil.
 
         The second is the mirror image of the first, sign included, so that the tie rule
         favours neither direction and no mass crosses a wall.
         """
-        windows = []
+        windows, splitting = [], self.method.splitting
         for wind, state, flux in zip(self.winds, self._fields("conserved"), self._fields("flux")):
             speed = top_speed if splitting == "global" else wind.speed
             right = [0.5 * (speed * q + f) for q, f in zip(state, flux)]
@@ -85,38 +104,40 @@ class _Face:
         fluxes = []
         for wind, flux in zip(self.winds, self._fields("flux")):
             window = [where(wind.rightward, f, g) for f, g in zip(flux[:-1], flux[:0:-1])]
-            value = eno.face(window, eno.select(window), side=1)
-            fluxes.append(where(wind.still, self._central(flux), value))
+            fluxes.append(where(wind.still, self._central(flux), self.value(window)))
         return fluxes
 
 
 @lanewise
 def write_stencils(
-    cells: Stream, gamma: Lanes, top_speed: Lanes, out: Stream,
-    *, order: int, characteristic: bool, splitting: str,
+    first: Offset, step: Offset, axis: Offset, cells: Stream, gamma: Lanes, top_speed: Lanes,
+    out: Stream, *, method: Method,
 ) -> None:  # fmt: skip
-    """Write the six stencils of each face for a predictor, one after the other."""
-    windows = _Face(cells, gamma, order, characteristic).stencils(splitting, top_speed)
-    for row, value in enumerate(value for window in windows for value in window):
-        out[row, 0] = value
+    """Write the stencils of each face for a predictor: two for each field."""
+    face = _Face(cells.after(first), step, axis, gamma, method)
+    for row, window in enumerate(face.stencils(top_speed)):
+        for k, value in enumerate(window):
+            out[k, row, 0] = value
 
 
 @lanewise
 def write_fluxes(
-    cells: Stream, gamma: Lanes, top_speed: Lanes, ratio: Lanes, shifts: Stream, out: Stream,
-    *, order: int, characteristic: bool, splitting: str, positivity: bool, given: bool,
+    first: Offset, step: Offset, axis: Offset, cells: Stream, gamma: Lanes, top_speed: Lanes,
+    ratio: Lanes, answers: Stream, out: Stream, *, method: Method,
 ) -> None:  # fmt: skip
-    """Write the flux of each face, with ENO's shifts or the `given` ones."""
-    face = _Face(cells, gamma, order, characteristic)
+    """Write the flux of each face, from the compiled rule or a predictor's `answers`."""
+    face = _Face(cells.after(first), step, axis, gamma, method)
+
+    def value(row: int, window: eno.Window) -> Lanes:
+        if method.faces == "given shifts":
+            return eno.face(window, eno.from_number(answers[row, 0], window), side=1)
+        return answers[row, 0] if method.faces == "given values" else face.value(window)
 
     def split_fluxes() -> Vector:
-        parts = []
-        for row, window in enumerate(face.stencils(splitting, top_speed)):
-            shift = eno.from_number(shifts[row, 0], window) if given else eno.select(window)
-            parts.append(eno.face(window, shift, side=1))
+        parts = [value(*pair) for pair in enumerate(face.stencils(top_speed))]
         return [right - left for right, left in zip(parts[::2], parts[1::2])]
 
-    if splitting == "upwind" and not given:
+    if method.splitting == "upwind" and method.faces in ("eno", "mp"):
         one_sided = [wind.rightward | wind.leftward | wind.still for wind in face.winds]
         fields = shortcut(
             functools.reduce(operator.and_, one_sided), face.upwind_fluxes, split_fluxes
@@ -124,5 +145,6 @@ def write_fluxes(
     else:
         fields = split_fluxes()
     flux = face.join(fields)
-    for row, value in enumerate(limited(flux, face.a, face.b, ratio) if positivity else flux):
-        out[row, 0] = value
+    flux = limited(flux, face.a, face.b, ratio) if method.positivity else flux
+    for row, result in zip(conserved_rows(method.ndim, face.axis), flux):
+        out[face.axis, row, first] = result

@@ -1,12 +1,13 @@
 """A conservative flux limiter that keeps density and pressure positive.
 
-A cell's update is the mean of two half-updates, one for each face. Both are positive with the
+A cell's update is a mean of partial updates, one for each face. All are positive with the
 first-order Lax–Friedrichs flux at a CFL number up to 0.5, so each face's flux is blended toward
 that one just enough. The idea is Hu, Adams and Shu's (doi:10.1016/j.jcp.2013.01.024).
+A larger step that fails is taken again at half the size, until that argument holds.
 """
 
 from ..kernels import Lanes, maximum, minimum, shortcut, where
-from ._equations import Cell, Vector
+from ._equations import Cell, Vector, kinetic
 
 #: A half-update keeps this share of the first-order density and pressure. Being relative, it
 #: works in any units; a tiny share would let sound speeds soar and the time step collapse.
@@ -20,7 +21,7 @@ def _share(safe: Lanes, bold: Lanes) -> Lanes:
 
 
 def _internal_energy(q: Vector) -> Lanes:
-    return q[2] - 0.5 * q[1] * (q[1] / q[0])
+    return q[-1] - kinetic(q[1:-1], [m / q[0] for m in q[1:-1]])
 
 
 def _half_update(cell: Cell, flux: Vector, factor: Lanes) -> Vector:
@@ -29,13 +30,15 @@ def _half_update(cell: Cell, flux: Vector, factor: Lanes) -> Vector:
 
 def _is_gentle(cell: Cell, flux: Vector, factor: Lanes) -> Lanes:
     """Tell, without dividing, whether a half-update keeps half the density and pressure."""
-    density, momentum, energy = _half_update(cell, flux, factor)
-    floor = 0.5 * (cell.energy - 0.5 * cell.momentum * cell.velocity)
-    return (density > 0.5 * cell.density) & ((energy - floor) * density > 0.5 * momentum * momentum)
+    density, *momentum, energy = _half_update(cell, flux, factor)
+    floor = 0.5 * (cell.energy - kinetic(cell.momentum, cell.velocity))
+    return (density > 0.5 * cell.density) & (
+        (energy - floor) * density > kinetic(momentum, momentum)
+    )
 
 
 def limited(flux: Vector, a: Cell, b: Cell, ratio: Lanes) -> Vector:
-    """Limit the flux between the cells `a` and `b`. `ratio` is the time step over the spacing."""
+    """Limit the flux between the cells `a` and `b`. `ratio` is the sum of dt/dx over the axes."""
     gentle = _is_gentle(a, flux, -2 * ratio) & _is_gentle(b, flux, 2 * ratio)
     return shortcut(
         gentle,

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..support import Array, Public, as_real_array, check_choice, check_finite, check_real
-
-BOUNDARIES = ("outflow", "wall", "periodic")
+from ..support import Array, Public, check_real
+from ._boundaries import read_ends
+from ._states import check_state
 
 
 def check_gamma(gamma: Any) -> float:
@@ -18,46 +18,43 @@ def check_gamma(gamma: Any) -> float:
     return check_real(gamma, "gamma", 1, strict=True)
 
 
-def check_state(state: ArrayLike, name: str, *, allow_vacuum: bool = False) -> Array:
-    """Return one (density, velocity, pressure) as floats."""
-    values = as_real_array(state, name).astype(np.float64)
-    if values.shape != (3,):
-        raise ValueError(f"{name} must be (density, velocity, pressure), got shape {values.shape}")
-    check_finite(values, name)
-    if not (values[::2] > 0).all() and not (allow_vacuum and not values[::2].any()):
-        raise ValueError(
-            f"{name} must have positive density and pressure"
-            f"{' (or both 0, for a vacuum)' if allow_vacuum else ''}, got {tuple(values.tolist())}"
-        )
-    return values
-
-
 def _check_domain(domain: Any) -> tuple[float, float]:
     if not hasattr(domain, "__len__") or len(domain) != 2:
-        raise ValueError(f"domain must be a pair (start, end), got {domain!r}")
+        raise ValueError(f"domain must be a pair (start, end), or two such pairs; got {domain!r}")
     start, end = (check_real(x, "each end of domain", -1e300, 1e300) for x in domain)
     if start >= end:
         raise ValueError(f"domain must have start < end, got {domain!r}")
     return start, end
 
 
+def axes_of(domain: Any) -> list[tuple[float, float]]:
+    """Check a problem's `domain`, and return the start and the end of each axis."""
+    planar = np.iterable(domain) and len(domain) == 2 and all(np.ndim(part) == 1 for part in domain)
+    return [*map(_check_domain, domain if planar else [domain])]
+
+
 @dataclasses.dataclass(frozen=True)
 class Problem(metaclass=Public):
-    """An initial value problem for an ideal gas in one dimension.
+    """An initial value problem for an ideal gas in one or two dimensions.
 
     Parameters
     ----------
     initial : callable
         ``initial(x)`` gives (density, velocity, pressure) at an array of points, each as an
-        array or a constant.
-    domain : (float, float)
-        The start and the end of the tube.
+        array or a constant. In 2D, ``initial(x, y)`` gives (density, u, v, pressure).
+    domain : (x0, x1) or ((x0, x1), (y0, y1))
+        The start and the end of each axis.
     t_final : float
         When the run ends.
     gamma : float, default=1.4
         Ratio of specific heats.
-    boundary : {"outflow", "wall", "periodic"} or a pair, default="outflow"
-        For both ends, or for the left and the right one.
+    boundary : rule or pair, default="outflow"
+        A rule is "outflow", "wall", "periodic", a state, or a function ``(x, t)`` or
+        ``(x, y, t)`` that gives the state at points just outside. In 1D a pair has a rule for
+        each end. In 2D it has an entry for each axis, which is a rule or a pair of rules.
+    source : callable, optional
+        ``source(x, t, density, velocity, pressure)`` or ``source(x, y, t, density, u, v,
+        pressure)`` gives the rates at which mass, momentum and energy are added to a unit volume.
 
     Examples
     --------
@@ -69,54 +66,28 @@ class Problem(metaclass=Public):
     2.0
     """
 
-    initial: Callable[[Array], Any]
-    domain: tuple[float, float]
+    initial: Callable[..., Any]
+    domain: Any
     t_final: float
     _: dataclasses.KW_ONLY
     gamma: float = 1.4
-    boundary: str | tuple[str, str] = "outflow"
+    boundary: Any = "outflow"
+    source: Callable[..., Any] | None = None
 
     def __post_init__(self) -> None:
         if not callable(self.initial):
             raise ValueError(f"initial must be a function of x, got {self.initial!r}")
-        object.__setattr__(self, "domain", _check_domain(self.domain))
+        if self.source is not None and not callable(self.source):
+            raise ValueError(f"source must be a function or None, got {self.source!r}")
+        axes = axes_of(self.domain)
+        object.__setattr__(self, "domain", axes[0] if len(axes) == 1 else tuple(axes))
         object.__setattr__(self, "t_final", check_real(self.t_final, "t_final", 0))
         object.__setattr__(self, "gamma", check_gamma(self.gamma))
-        boundary_pair(self)
-
-
-def boundary_pair(problem: Problem) -> tuple[str, str]:
-    """Return the rules of the left and the right end."""
-    given = problem.boundary
-    pair = given if isinstance(given, tuple | list) and len(given) == 2 else (given, given)
-    left, right = (check_choice(end, "boundary", BOUNDARIES) for end in pair)
-    if (left == "periodic") != (right == "periodic"):
-        raise ValueError(f"boundary must be periodic at both ends or at neither, got {given!r}")
-    return left, right
-
-
-def initial_state(problem: Problem, x: Array) -> Array:
-    """Return the rows density, velocity and pressure at `x`, if they are physical."""
-    fields = problem.initial(x.copy())
-    if not hasattr(fields, "__len__") or len(fields) != 3:
-        raise ValueError("initial(x) must return three things: density, velocity and pressure")
-    state = np.empty((3, len(x)))
-    for row, field, name in zip(state, fields, ("density", "velocity", "pressure")):
-        values = as_real_array(field, f"the initial {name}")
-        if values.shape not in ((), (1,), x.shape):
-            raise ValueError(f"the initial {name} has shape {values.shape}, but x has {x.shape}")
-        row[:] = values
-        check_finite(row, f"the initial {name}")
-        if name != "velocity" and row.min() <= 0:
-            raise ValueError(
-                f"the initial {name} must be positive, but is {row.min():g} "
-                f"at x = {x[row.argmin()]:g}"
-            )
-    return state
+        read_ends(self.boundary, len(axes))
 
 
 def _pieces(jumps: list[float], states: list[Any], x: Array) -> Any:
-    """Stored problems name this function and `_shock_and_sine`: keep both importable here."""
+    """Stored problems name this function and the other initial states: keep them here."""
     return tuple(np.moveaxis(np.array(states, float)[np.searchsorted(jumps, x, "right")], -1, 0))
 
 
@@ -175,3 +146,40 @@ def blast_waves() -> Problem:
     """Make Woodward and Colella's two blast waves: between walls on [0, 1], until t = 0.038."""
     initial = functools.partial(_pieces, [0.1, 0.9], [(1, 0, 1000), (1, 0, 0.01), (1, 0, 100)])
     return Problem(initial, (0, 1), 0.038, boundary="wall")
+
+
+def _four_states(x: Array, y: Array) -> Any:
+    states = [
+        [(0.138, 1.206, 1.206, 0.029), (0.5323, 1.206, 0, 0.3)],
+        [(0.5323, 0, 1.206, 0.3), (1.5, 0, 0, 1.5)],
+    ]
+    right, upper = (np.greater_equal(z, 0.8).astype(int) for z in (x, y))
+    return tuple(np.moveaxis(np.array(states)[right, upper], -1, 0))
+
+
+def quadrants() -> Problem:
+    """Make four shocks that meet at (0.8, 0.8): on the unit square, until t = 0.8."""
+    return Problem(_four_states, ((0, 1), (0, 1)), 0.8)
+
+
+def _vortex(strength: float, x: Array, y: Array) -> Any:
+    swirl = strength / (2 * np.pi) * np.exp((1 - np.square(x) - np.square(y)) / 2)
+    temperature = 1 - swirl**2 / 7  # (γ − 1) / 2γ
+    return temperature**2.5, 1 - swirl * y, 1 + swirl * x, temperature**3.5
+
+
+def vortex(strength: float = 5.0) -> Problem:
+    """Make an isentropic vortex in a flow of velocity (1, 1): periodic on (−8, 8)², until t = 4.
+
+    Parameters
+    ----------
+    strength : float, default=5
+        Its circulation parameter, at most 10 in size.
+
+    Returns
+    -------
+    Problem
+        Its exact solution is ``problem.initial(x - t, y - t)``, wrapped around the domain.
+    """
+    initial = functools.partial(_vortex, check_real(strength, "strength", -10, 10))
+    return Problem(initial, ((-8, 8), (-8, 8)), 4, boundary="periodic")

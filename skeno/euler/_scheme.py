@@ -1,15 +1,20 @@
-"""One Runge–Kutta step of the scheme, with stencils from the compiled rule or a predictor."""
+"""One Runge–Kutta step of the scheme, with faces from the compiled rule or a predictor."""
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels import Lanes, Offset, Stream, kernel, lanewise, total
+from ..kernels import Lanes, Offset, Stream, Variable, lanewise, larger_size, loop, total, traced
 from ..predictors import Rule
-from ..support import Array
-from ._equations import ODD_ROWS, Cell
-from ._flux import WINDOWS_PER_FACE, write_fluxes, write_stencils
+from ..support import Array, Mapper
+from ._boundaries import End, copy_ghosts, ghost_places, ghost_table
+from ._equations import Cell, count_rows
+from ._flux import Method
+from ._gas import Gas
+from ._grid import Grid
+from ._states import position
+from ._sweeps import Sweeps
 
 #: Butcher tableaux: the weights of the earlier fluxes in each later stage, and in the result.
 INTEGRATORS = {
@@ -19,43 +24,47 @@ INTEGRATORS = {
 
 
 @lanewise
-def _advance(
-    start: Stream, fluxes: Stream, gamma: Lanes, ratio: Lanes, first: Offset, out: Stream,
-    *, weights: tuple[float, ...],
+def _advance_line(
+    start: Stream, fluxes: Stream, rates: Stream, out: Stream, gamma: Lanes, ratio: Lanes,
+    aspects: list[Lanes], steps: list[Offset], *, weights: tuple[float, ...], forced: bool,
 ) -> Lanes:  # fmt: skip
-    """Take the fluxes' differences off `start`; return the top speed, NaN if unphysical."""
-    conserved = [start[row, first] for row in range(3)]
-    for row in range(3) if weights else ():
-        left, right = (
-            total([w * fluxes[3 * stage + row, side] for stage, w in enumerate(weights) if w])
-            for side in (0, 1)
-        )
-        conserved[row] = conserved[row] - ratio * (right - left)
+    def mixed(array: Stream, *key: Offset | int) -> Lanes:
+        return total([w * array[stage, *key] for stage, w in enumerate(weights) if w])
+
+    conserved = [start[row, 0] for row in range(len(steps) + 2)]
+    for row in range(len(conserved)) if weights else ():
+        losses = [
+            aspect * (mixed(fluxes, axis, row, step) - mixed(fluxes, axis, row, 0))
+            for axis, (aspect, step) in enumerate(zip(aspects, steps))
+        ]
+        loss = total(losses) - mixed(rates, row, 0) if forced else total(losses)
+        conserved[row] = conserved[row] - ratio * loss
     cell = Cell.of(conserved, gamma)
-    for row, value in enumerate(cell):
-        out[row, first] = value
-    return cell.fastest
+    for row, value in enumerate(cell.rows):
+        out[row, 0] = value
+    return total([aspect * (abs(u) + cell.sound) for aspect, u in zip(aspects, cell.velocity)])
 
 
-@kernel
-def _fill_ghosts(cells: Array, ghosts: Array) -> None:
-    """Apply rows of (column, source column, sign of the odd quantities)."""
-    for k in range(len(ghosts)):
-        column, source, sign = ghosts[k, 0], ghosts[k, 1], ghosts[k, 2]
-        for row in range(len(cells)):
-            cells[row, column] = cells[row, source]
-        for row in ODD_ROWS:
-            cells[row, column] *= sign
+@traced
+def _advance(
+    first: Offset, stop: Offset, pitch: Offset, length: Offset, start: Stream, fluxes: Stream,
+    rates: Stream, out: Stream, *numbers: Lanes, weights: tuple[float, ...], forced: bool,
+) -> Lanes:  # fmt: skip
+    """Take the fluxes' differences off lines of `start`; give the top speed, NaN if unphysical."""
+    peak = Variable(numbers[0].like(0))
+    for line in loop(first, stop, pitch):
+        arrays = (array.after(line) for array in (start, fluxes, rates, out))
+        speed = _advance_line.trace(
+            length, *arrays, *numbers, weights=weights, forced=forced, lanes="register"
+        )
+        peak.value = larger_size(speed, peak.value)
+    return peak.value
 
 
-def _ghost_table(n: int, depth: int, boundaries: tuple[str, str]) -> Array:
-    """List the ghosts from the inside out, so that on a tiny grid one may copy another."""
-    table = []
-    for k in range(1, depth + 1):
-        for rule, edge, out in zip(boundaries, (depth, depth + n - 1), (-1, 1)):
-            source = {"outflow": 0, "wall": 1 - k, "periodic": k - n}[rule]
-            table.append((edge + out * k, edge + out * source, -1 if rule == "wall" else 1))
-    return np.array(table, np.int64)
+class _Inflow(NamedTuple):
+    end: End
+    places: Array
+    points: list[Array]
 
 
 class Scheme:
@@ -63,71 +72,92 @@ class Scheme:
 
     Attributes
     ----------
+    cells : ndarray
+        The current state: `Cell.rows`, flat.
     top_speed : float
-        The fastest wave speed in the current state.
+        Its highest sum of the wave speeds along all axes, in cells of the first axis.
     """
 
     def __init__(
-        self, conserved: Array, gamma: float, boundaries: tuple[str, str], rule: Rule,
-        *, characteristic: bool, splitting: str, positivity: bool, integrator: str,
+        self, gas: Gas, grid: Grid, ends: list[End], rule: Rule, method: Method, integrator: str,
+        spread: Mapper, n_threads: int,
     ) -> None:  # fmt: skip
-        self._n = n = conserved.shape[1]
-        self._gamma, self._rule, self._depth = gamma, rule, rule.layout.order
-        self._ghosts = _ghost_table(n, self._depth, boundaries)
-        self._cells, self._trial = np.zeros((2, len(Cell._fields), n + 2 * self._depth))
-        self._cells[:3, self._depth : -self._depth] = conserved
-        tableau = INTEGRATORS[integrator]
-        self._fluxes = np.zeros((3 * len(tableau), n + 1))
-
-        self._options = {
-            "order": self._depth,
-            "characteristic": characteristic,
-            "splitting": splitting,
+        self._gas, self._grid, self._spread, ndim = gas, grid, spread, grid.ndim
+        self._tableau, self._forced = INTEGRATORS[integrator], gas.problem.source is not None
+        self._aspects = tuple(grid.spacings[0] / spacing for spacing in grid.spacings)
+        self._sweeps = Sweeps(grid, gas.problem.gamma, rule, method, spread, n_threads)
+        self._fluxes = np.zeros((len(self._tableau), ndim, ndim + 2, grid.size))
+        self._rates = np.zeros((len(self._tableau), ndim + 2, grid.size * self._forced))
+        self._kernels = {
+            weights: _advance.compiled(weights=weights, forced=self._forced and bool(weights))
+            for weights in ((), *self._tableau)
         }
-        given = rule.predictor is not None
-        self._shifts = np.zeros((WINDOWS_PER_FACE, n + 1))
-        self._stencils = np.empty((n + 1, WINDOWS_PER_FACE * rule.width)) if given else None
-        self._write_fluxes = write_fluxes.compiled(
-            **self._options, positivity=positivity, given=given,
-        )  # fmt: skip
-        arguments = (self._cells, self._fluxes, gamma, 0.0, self._depth, self._cells)
-        self._stages = [
-            (self._fluxes[3 * k : 3 * k + 3], _advance.compiled(weights=weights))
-            for k, weights in enumerate(tableau)
+        self._copy_ghosts, self._ghosts = copy_ghosts.compiled(ndim=ndim), ghost_table(grid, ends)
+        prescribed = [
+            (end, ghost_places(grid, end)) for end in ends if not isinstance(end.rule, str)
         ]
-        self.top_speed = _advance(n, *arguments, weights=())
-        _fill_ghosts(self._cells, self._ghosts)
-        self._trial[...] = self._cells
+        inflows = [_Inflow(end, places, grid.points(places)) for end, places in prescribed]
+        constant = [inflow for inflow in inflows if not callable(inflow.end.rule)]
+        self._varying = [inflow for inflow in inflows if callable(inflow.end.rule)]
+        parts = np.array_split(grid.places, min(n_threads, grid.shape[0]))
+        pitch = grid.steps[0] if ndim > 1 else grid.size
+        self._lines = [(int(p.flat[0]), int(p.flat[-1]) + 1, pitch, p.shape[-1]) for p in parts]
 
-    @property
-    def conserved(self) -> Array:
-        """Density, momentum and energy of the current state."""
-        return self._cells[:3, self._depth : -self._depth]
+        self.cells, speed = self._derived(grid.padded(gas.initial))
+        if math.isfinite(speed * gas.speed_unit):
+            self._constant_speed = self._prescribe(self.cells, 0.0, constant)
+            speed = self._finish(self.cells, 0.0, speed)
+        self._trial, self.top_speed = self.cells.copy(), speed
 
-    def worst_cell(self) -> int:
-        """Return the first unphysical cell of the last state tried, or else the fastest one."""
-        latest: Any = Cell(*self._trial[:, self._depth : -self._depth])
-        return int(np.argmax(latest.fastest))
+    def worst_position(self) -> str:
+        """Name the first unphysical cell of the last state tried, or else the fastest one."""
+        rows, ndim = self._grid.inside(self._trial), self._grid.ndim
+        speeds = np.abs(rows[ndim + 2 : 2 * ndim + 2]).sum(axis=0) + rows[-2]
+        return position(self._gas.points, speeds.argmax())
 
-    def step(self, ratio: float) -> bool:
+    def step(self, time: float, ratio: float) -> bool:
         """Advance by `ratio` = dt/dx. Return False, changing nothing, if a stage is unphysical."""
-        n, gamma, start, trial = self._n, self._gamma, self._cells, self._trial
-        cells, speed = start, self.top_speed
-        for flux, advance in self._stages:
-            if self._stencils is not None:
-                self._ask_predictor(cells, speed, self._stencils)
-            self._write_fluxes(n + 1, cells, gamma, speed, ratio, self._shifts, flux)
-            speed = advance(n, start, self._fluxes, gamma, ratio, self._depth, trial)
-            if not speed < math.inf:
+        start, trial, gas = self.cells, self._trial, self._gas
+        cells, speed, now = start, self.top_speed, time
+        arguments = (start, self._fluxes, self._rates, trial, *self._numbers(ratio))
+        for stage, weights in enumerate(self._tableau):
+            self._sweeps.write(cells, speed, ratio * sum(self._aspects), self._fluxes[stage])
+            if self._forced:
+                self._grid.inside(self._rates[stage])[...] = gas.rates(cells, now)
+            advance = self._kernels[weights]
+            speeds = self._spread(lambda lines, f=advance: f(*lines, *arguments), self._lines)
+            if not sum(speeds) < math.inf:
                 return False
-            _fill_ghosts(trial, self._ghosts)
-            cells = trial
-        self._cells, self._trial, self.top_speed = trial, start, speed
+            now = time + sum(weights) * ratio * gas.crossing
+            cells, speed = trial, self._finish(trial, now, max(speeds))
+        self.cells, self._trial, self.top_speed = trial, start, speed
         return True
 
-    def _ask_predictor(self, cells: Array, speed: float, stencils: Array) -> None:
-        write_stencils(self._n + 1, cells, self._gamma, speed, stencils.T, **self._options)
-        shifts = self._rule.check_shifts(
-            self._rule.predictor.on_rows(stencils.reshape(-1, self._rule.width))
-        )
-        self._shifts[...] = shifts.reshape(-1, WINDOWS_PER_FACE).T
+    def _numbers(self, ratio: float) -> tuple:
+        return self._gas.problem.gamma, ratio, self._aspects, tuple(self._grid.steps)
+
+    def _derived(self, conserved: Array) -> tuple[Array, float]:
+        """Return the whole cells of flat conserved quantities, and their top speed."""
+        n = conserved.shape[1]
+        cells = np.empty((count_rows(self._grid.ndim), n))
+        arrays = np.ascontiguousarray(conserved), self._fluxes, self._rates, cells
+        return cells, self._kernels[()](0, 1, 1, n, *arrays, *self._numbers(0.0))
+
+    def _prescribe(self, cells: Array, time: float, inflows: list[_Inflow]) -> float:
+        """Write the ghosts that are given as states, and return their top speed."""
+        top = 0.0
+        for end, places, points in inflows:
+            cells[:, places], speed = self._derived(self._gas.inflow(end, points, time))
+            if not math.isfinite(speed):
+                raise ValueError(
+                    f"the state of {end.name} does not fit float64 at time t = {time:g}, position "
+                    f"{position(points, cells[-2, places].argmax())}"
+                )
+            top = max(top, speed)
+        return top
+
+    def _finish(self, cells: Array, time: float, speed: float) -> float:
+        """Fill the ghosts, and return the top speed with them counted in."""
+        speed = max(speed, self._constant_speed, self._prescribe(cells, time, self._varying))
+        self._copy_ghosts(cells, self._ghosts)
+        return speed

@@ -3,6 +3,8 @@
 import dataclasses
 from typing import Any
 
+import numpy as np
+
 from ..support import Array, Public
 
 
@@ -12,10 +14,10 @@ class Solution(metaclass=Public):
 
     Attributes
     ----------
-    x : ndarray of shape (n_cells,)
-        The cell centres.
-    density, velocity, pressure : ndarray of shape (n_cells,)
-        Point values there.
+    x, y : ndarray
+        The cell centres along each axis. `y` is None in one dimension.
+    density, velocity, pressure : ndarray
+        Point values there. In 2D they are ``density[i, j]`` and ``velocity[axis, i, j]``.
     time : float
         The time of the state.
     n_steps : int
@@ -31,19 +33,21 @@ class Solution(metaclass=Public):
     time: float
     n_steps: int
     snapshots: tuple["Solution", ...] = ()
+    y: Array | None = None
 
     def __repr__(self) -> str:
-        return f"<Solution on {len(self.x)} cells at t = {self.time:g}, after {self.n_steps} steps>"
+        cells = " × ".join(map(str, self.density.shape))
+        return f"<Solution on {cells} cells at t = {self.time:g}, after {self.n_steps} steps>"
 
     def plot(self, axes: Any = None, **style: Any) -> Any:
-        """Draw density, velocity and pressure side by side. Needs matplotlib.
+        """Draw density, velocity (in 2D, speed) and pressure side by side. Needs matplotlib.
 
         Parameters
         ----------
         axes : sequence of three matplotlib Axes, optional
             Where to draw; by default a new figure.
         **style
-            Passed to ``Axes.plot``, such as `label` or `marker`.
+            Passed to ``Axes.plot``, such as `label` or `marker`; in 2D to ``Axes.pcolormesh``.
 
         Returns
         -------
@@ -58,6 +62,16 @@ class Solution(metaclass=Public):
             axes = pyplot.subplots(1, 3, figsize=(11, 3.2), layout="constrained")[1]
         if not hasattr(axes, "__len__") or len(axes) != 3:
             raise ValueError("axes must be three matplotlib Axes: density, velocity and pressure")
+        if self.y is not None:
+            fields = {
+                "density": self.density,
+                "speed": np.hypot(*self.velocity),
+                "pressure": self.pressure,
+            }
+            for ax, (name, values) in zip(axes, fields.items()):
+                ax.figure.colorbar(ax.pcolormesh(self.x, self.y, values.T, **style), ax=ax)
+                ax.set(xlabel="x", ylabel="y", title=name, aspect="equal")
+            return axes
         for ax, name in zip(axes, ("density", "velocity", "pressure")):
             ax.plot(self.x, getattr(self, name), **style)
             ax.set(xlabel="x", title=name)

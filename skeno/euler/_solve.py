@@ -2,64 +2,76 @@
 
 import dataclasses
 import math
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..predictors import Rule
 from ..support import (
-    Array,
     as_real_array,
     check_choice,
     check_fits_memory,
     check_flag,
     check_integer,
     check_real,
+    count_threads,
     progress,
     standard_floats,
+    workers,
 )
-from ._problems import Problem, boundary_pair, initial_state
+from ._boundaries import read_ends
+from ._flux import Method
+from ._gas import Gas
+from ._grid import Grid
+from ._problems import Problem, axes_of
 from ._scheme import INTEGRATORS, Scheme
 from ._solution import Solution
 
 _RETRIES = 10
+_CFL = {"eno": 0.5, "mp": 0.8}
+_CELLS_A_THREAD = 4096  # with fewer, handing work over costs more than it saves
 
 
 @standard_floats
 def solve(
     problem: Problem,
-    n_cells: int,
+    n_cells: int | tuple[int, int],
     order: int | None = None,
     *,
+    method: str | None = None,
     predictor: Any = None,
-    cfl: float = 0.5,
+    cfl: float | None = None,
     characteristic: bool = True,
     splitting: str = "upwind",
     integrator: str = "ssprk3",
     positivity: bool = True,
     times: ArrayLike = (),
     max_steps: int = 10_000_000,
+    n_jobs: int | None = None,
     verbose: bool = False,
 ) -> Solution:
-    """Solve the Euler equations by conservative ENO finite differences, in O(n_cells²) time.
+    """Solve the Euler equations by conservative finite differences: fifth order, no ringing.
 
     Parameters
     ----------
     problem : Problem
         What to solve.
-    n_cells : int
-        Number of equal cells.
+    n_cells : int or (int, int)
+        Number of equal cells along each axis. In 2D a single number serves both.
     order : int, optional
         Order of the ENO reconstruction, from 1. By default 4, or with a predictor its own,
         else 3.
-    predictor : classifier, optional
-        A predictor for reconstruction, which then chooses every stencil.
-    cfl : float, default=0.5
-        The time step, in units of the time that the fastest wave takes to cross a cell. At
-        most 1. The positivity limiter's guarantee holds up to 0.5.
+    method : {"mp", "eno"}, optional
+        The fifth-order monotonicity-preserving rule, or ENO. By default the predictor's own,
+        else "eno" if `order` is given, else "mp".
+    predictor : estimator, optional
+        A classifier that chooses every ENO stencil, or a regressor that gives every face value.
+    cfl : float, optional
+        The time step, in units of the time that the fastest wave takes to cross a cell; in 2D
+        the rates along both axes add up. At most 1. By default 0.8 for "mp" and 0.5 for "eno".
     characteristic : bool, default=True
-        Reconstruct the three wave strengths in place of density, momentum and energy. It
+        Reconstruct the wave strengths in place of density, momentum and energy. It
         avoids wiggles where waves meet.
     splitting : {"upwind", "local", "global"}, default="upwind"
         Lax–Friedrichs splitting by the wave speeds beside each face ("local") or by the fastest
@@ -75,6 +87,8 @@ def solve(
         Times at which to keep a snapshot. Steps are cut to meet them.
     max_steps : int, default=10_000_000
         Give up as soon as the current time step would need more steps than this.
+    n_jobs : int, optional
+        Number of threads, for grids of more than about 8,000 cells. It does not change the result.
     verbose : bool, default=False
         Show a progress bar.
 
@@ -90,8 +104,8 @@ def solve(
 
     Notes
     -----
-    The paper's plain scheme is ``characteristic=False, splitting="global", integrator="rk4",
-    positivity=False``.
+    The paper's plain scheme is ``order=3, characteristic=False, splitting="global",
+    integrator="rk4", positivity=False``.
 
     Examples
     --------
@@ -102,83 +116,88 @@ def solve(
     """
     if not isinstance(problem, Problem):
         raise ValueError(f"problem must be a Problem, such as euler.sod(); got {problem!r}")
-    n_cells = check_integer(n_cells, "n_cells", 1)
-    order = 4 if order is None and predictor is None else order
-    rule = Rule.resolve("reconstruction", order, predictor=predictor)
-    if check_real(cfl, "cfl", 0, strict=True) > 1:
+    domain = axes_of(problem.domain)
+    shape = _check_cells(n_cells, len(domain))
+    if predictor is None and order is None:
+        order, method = (4, method) if method == "eno" else (None, method or "mp")
+    rule = Rule.resolve("reconstruction", order, method=method, predictor=predictor)
+    cfl = _CFL[rule.method] if cfl is None else check_real(cfl, "cfl", 0, strict=True)
+    if cfl > 1:
         raise ValueError(f"cfl must be at most 1, or the scheme is unstable; got {cfl!r}")
     max_steps = check_integer(max_steps, "max_steps", 1)
     wanted = _check_times(times, problem.t_final)
-    check_fits_memory(8 * n_cells * (50 + 3 * len(wanted)), f"n_cells={n_cells}")
-    start, end = problem.domain
-    spacing = (end - start) / n_cells
-    x = (start + end) / 2 + (np.arange(n_cells) - (n_cells - 1) / 2) * spacing
-
-    # The scheme works in units of the highest initial density and pressure.
-    state = initial_state(problem, x)
-    top_density, _, top_pressure = state.max(axis=1)
-    with np.errstate(all="ignore"):
-        speed_unit = float(np.sqrt(top_pressure / top_density))
-        units = np.array([[top_density], [speed_unit], [top_pressure]])
-        density, velocity, pressure = state / units
-        momentum = density * velocity
-        energy = pressure / (problem.gamma - 1) + 0.5 * momentum * velocity
-    scheme = Scheme(
-        np.array([density, momentum, energy]),
-        problem.gamma,
-        boundary_pair(problem),
-        rule,
-        characteristic=check_flag(characteristic, "characteristic"),
-        splitting=check_choice(splitting, "splitting", ("upwind", "local", "global")),
-        positivity=check_flag(positivity, "positivity"),
-        integrator=check_choice(integrator, "integrator", list(INTEGRATORS)),
+    given = "given values" if rule.gives_values else "given shifts"
+    options = Method(
+        len(shape),
+        rule.layout.order,
+        cast(Any, rule.method if predictor is None else given),
+        check_flag(characteristic, "characteristic"),
+        check_choice(splitting, "splitting", ("upwind", "local", "global")),
+        check_flag(positivity, "positivity"),
     )
-    if not math.isfinite(scheme.top_speed * speed_unit):
-        raise ValueError(
-            f"the initial state at x = {x[scheme.worst_cell()]:g} does not fit float64: its energy "
-            "overflows, or its pressure is lost in the rounding of its kinetic energy"
-        )
+    check_choice(integrator, "integrator", list(INTEGRATORS))
+    n_threads = min(count_threads(n_jobs), math.prod(shape) // _CELLS_A_THREAD or 1)
+    padded = math.prod(n + 2 * options.depth for n in shape)
+    check_fits_memory(8 * padded * (len(shape) + 2) * (18 + len(wanted)), f"n_cells={n_cells}")
 
-    def breakdown(cause: str) -> RuntimeError:
-        return RuntimeError(
-            f"the run broke down at time t = {time:g}, position x = {x[scheme.worst_cell()]:g}: "
-            + cause
-        )
-
-    time, n_steps, states = 0.0, 0, {}
-    crossing = spacing / speed_unit
+    grid = Grid(domain, shape, options.depth)
+    gas, ends = Gas(problem, grid), read_ends(problem.boundary, grid.ndim)
     style = "{l_bar}{bar}| t = {n:.3g} of {total:.3g} [{elapsed}<{remaining}]"
-    with progress(verbose, problem.t_final, bar_format=style) as advance:
+    with workers(n_threads) as spread, progress(verbose, problem.t_final, bar_format=style) as bar:
+        scheme = Scheme(gas, grid, ends, rule, options, integrator, spread, n_threads)
+        if not math.isfinite(scheme.top_speed * gas.speed_unit):
+            raise ValueError(
+                f"the initial state at {scheme.worst_position()} does not fit float64: its energy "
+                "overflows, or its pressure is lost in the rounding of its kinetic energy"
+            )
+        time, n_steps, states = 0.0, 0, {}
         for stop in sorted({*wanted, problem.t_final}):
             while time < stop:
-                ratio = float(cfl) / scheme.top_speed
-                if problem.t_final - time > ratio * crossing * (max_steps - n_steps):
-                    dt = ratio * crossing
-                    raise breakdown(f"a time step of {dt:g} needs more than max_steps={max_steps}")
-                remaining = (stop - time) / crossing
-                ratio = min(ratio, remaining)
-                for _ in range(_RETRIES if positivity else 1):
-                    if scheme.step(ratio):
-                        break
-                    ratio /= 2
-                else:
-                    advice = "a lower order or cfl" if positivity else "positivity=True"
-                    raise breakdown(f"density or pressure is not positive; try {advice}")
-                time = stop if ratio == remaining else min(time + ratio * crossing, stop)
+                ratio, remaining = cfl / scheme.top_speed, (stop - time) / gas.crossing
+                if problem.t_final - time > ratio * gas.crossing * (max_steps - n_steps):
+                    dt = ratio * gas.crossing
+                    cause = f"a time step of {dt:g} needs more than max_steps={max_steps}"
+                    raise _breakdown(scheme, time, cause)
+                ratio = _step(scheme, time, min(ratio, remaining), options.positivity)
+                time = stop if ratio == remaining else min(time + ratio * gas.crossing, stop)
                 n_steps += 1
-                advance(ratio * crossing)
-            density, velocity, pressure = _primitive(scheme.conserved, problem.gamma) * units
-            states[stop] = Solution(x, density, velocity, pressure, stop, n_steps)
+                bar(ratio * gas.crossing)
+            state, (x, *y) = gas.state(scheme.cells), grid.axes
+            velocity = state[1:-1] if y else state[1]
+            states[stop] = Solution(x, state[0], velocity, state[-1], stop, n_steps, (), *y)
     return dataclasses.replace(states[problem.t_final], snapshots=tuple(states[t] for t in wanted))
 
 
+def _step(scheme: Scheme, time: float, ratio: float, positivity: bool) -> float:
+    """Advance by `ratio`, or by less if need be, and return the ratio that was taken."""
+    for _ in range(_RETRIES if positivity else 1):
+        if scheme.step(time, ratio):
+            return ratio
+        ratio /= 2
+    advice = "a lower order or cfl" if positivity else "positivity=True"
+    raise _breakdown(scheme, time, f"density or pressure is not positive; try {advice}")
+
+
+def _breakdown(scheme: Scheme, time: float, cause: str) -> RuntimeError:
+    return RuntimeError(
+        f"the run broke down at time t = {time:g}, position {scheme.worst_position()}: {cause}"
+    )
+
+
+def _check_cells(n_cells: Any, ndim: int) -> tuple[int, ...]:
+    counts = list(n_cells) if np.iterable(n_cells) else [n_cells] * ndim
+    if len(counts) != ndim:
+        raise ValueError(
+            f"n_cells must have one number for each of the domain's {ndim} axes, got {n_cells!r}"
+        )
+    return tuple(check_integer(count, "n_cells", 1) for count in counts)
+
+
 def _check_times(times: ArrayLike, t_final: float) -> list[float]:
-    values = as_real_array(times, "times", allow_empty=True).ravel().tolist()
-    return [check_real(float(time), "each of times", 0, t_final) for time in values]
-
-
-def _primitive(conserved: Array, gamma: float) -> Array:
-    density, momentum, energy = conserved
-    velocity = momentum * (1 / density)  # rounds as the scheme does, which saw a positive pressure
-    pressure = (gamma - 1) * (energy - 0.5 * momentum * velocity)
-    return np.array([density, velocity, pressure])
+    """Return the times as floats. One that passes an end by rounding alone becomes that end."""
+    values = as_real_array(times, "times", allow_empty=True).ravel()
+    slack = t_final * (1e-6 if values.dtype.type is np.float32 else 1e-12)
+    inside = [
+        min(max(t, 0), t_final) if -slack <= t <= t_final + slack else t for t in values.tolist()
+    ]
+    return [check_real(float(time), "each of times", 0, t_final) for time in inside]

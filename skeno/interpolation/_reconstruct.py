@@ -23,6 +23,7 @@ def reconstruct(
     order: int | None = None,
     *,
     axis: int = -1,
+    method: str | None = None,
     predictor: Any = None,
     boundary: str = "extrapolate",
 ) -> tuple[Array, Array]:
@@ -37,8 +38,12 @@ def reconstruct(
         cells lowers it to their number, and uses the compiled rule.
     axis : int, default=-1
         The axis to reconstruct along.
-    predictor : classifier, optional
-        Gives the shift of every stencil in place of the compiled rule.
+    method : {"eno", "mp"}, optional
+        ENO, or the fifth-order monotonicity-preserving rule. By default the predictor's own,
+        else "eno".
+    predictor : estimator, optional
+        In place of the compiled rule, a classifier gives the shift of every stencil, and a
+        regressor the value at its right face. Left faces get the reversed stencils.
     boundary : {"extrapolate", "edge", "reflect", "periodic"}, default="extrapolate"
         "reflect" mirrors about the outer faces, and "periodic" repeats no cell.
 
@@ -54,7 +59,7 @@ def reconstruct(
 
     Notes
     -----
-    The reconstruction has the sign property: the jump across a face, ``left[i + 1] -
+    ENO has the sign property: the jump across a face, ``left[i + 1] -
     right[i]``, never opposes the jump of the averages. Under "extrapolate" the cells whose
     stencil is held inside the data are exempt.
 
@@ -68,9 +73,9 @@ def reconstruct(
     if array.ndim == 0:
         raise ValueError("averages must have at least one dimension, got a scalar")
     axis = check_axis(axis, array.ndim)
-    rule = Rule.resolve("reconstruction", order, boundary=boundary, predictor=predictor).for_length(
-        array.shape[axis]
-    )
+    rule = Rule.resolve(
+        "reconstruction", order, method=method, boundary=boundary, predictor=predictor
+    ).for_length(array.shape[axis])
     check_fits_memory(2 * array.size * result_type(array).itemsize, "averages")
     check_finite(array, "averages")
     left, right = (np.empty(array.shape, result_type(array)) for _ in range(2))

@@ -10,7 +10,8 @@ rule gives branch-free vector code at every order::
     difference(len(out), values, out, lag=2)
 
 If the formula returns a value, the call returns its largest magnitude over the loop, or NaN if
-there was one. Two constants shape the loop: `lanes` is the number of cells in a step, and a
+there was one. Two constants shape the loop: `lanes` is the number of cells in a step (or
+"register", for formulas too large to work on two at once), and a
 `padded` loop has no scalar tail, but runs on to the end of its last step.
 """
 
@@ -37,12 +38,17 @@ def _placed(argument: Any, position: Index, width: int) -> Any:
     return argument
 
 
-def _larger(a: Lanes, b: Lanes) -> Lanes:
+def larger_size(a: Lanes, b: Lanes) -> Lanes:
     """Compare magnitudes by their bits, which puts NaN above infinity."""
     builder = a.builder
     bits = ir.VectorType(INT64 if builder.real == DOUBLE else INT32, a.width)
     above = builder.icmp_signed(">", *(builder.bitcast(x.value, bits) for x in (a, b)))
     return Lanes(builder, builder.select(above, a.value, b.value))
+
+
+def _has_wide_registers(arguments: list[Any]) -> bool:
+    stream = next(argument for argument in arguments if isinstance(argument, Stream))
+    return "+avx512f" in stream.context.codegen().magic_tuple()[2]
 
 
 class lanewise(traced):
@@ -52,6 +58,8 @@ class lanewise(traced):
         """Make the loop part of the kernel that is being traced."""
         builder, (count, *rest) = builders[-1], arguments
         lanes = constants.pop("lanes", 8 if builder.real == DOUBLE else 16)
+        if lanes == "register":
+            lanes = (8 if _has_wide_registers(rest) else 4) * (1 if builder.real == DOUBLE else 2)
         loops = [(0, count, lanes)]
         if not constants.pop("padded", False) and lanes > 1:
             loops = [(0, count & -lanes, lanes), (count & -lanes, count, 1)]
@@ -61,9 +69,9 @@ class lanewise(traced):
             for position in loop(start, stop, width):
                 result = self.function(*_placed(rest, position, width), **constants)
                 if result is not None:
-                    peaks.value = _larger(abs(result), peaks.value)
+                    peaks.value = larger_size(abs(result), peaks.value)
             for lane in [] if result is None else peaks.value.split():
-                peak = _larger(lane, peak)
+                peak = larger_size(lane, peak)
         return peak
 
     def inline(self, **constants: Any) -> Callable[..., Any]:

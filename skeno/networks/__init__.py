@@ -2,8 +2,9 @@
 
 from ._exact_eno import MAX_PAPER_ORDER, eno_network, paper_eno_network
 from ._exact_enosr import approximate_enosr_network, enosr_network
+from ._exact_mp import mp_network
 from ._features import Design
-from ._forward import Forward
+from ._forward import Forward, forward
 from ._midpoint_training import train_midpoints
 from ._mirrored import Mirrored, MirroredForward, dense_network
 from ._network import ReLUNetwork
@@ -27,6 +28,8 @@ __all__ = [
     "dense_network",
     "eno_network",
     "enosr_network",
+    "forward",
+    "mp_network",
     "paper_eno_network",
     "scale_rows",
     "shipped_midpoints",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -90,14 +91,18 @@ def _pairwise(
     return join(_pairwise(join, values[:half]), _pairwise(join, values[half:]))
 
 
-def maximum(*values: Quantity) -> Quantity:
-    """Return the largest value, by max(a, b) = a + (b − a)₊."""
-    return _pairwise(lambda a, b: a + relu(b - a), values)
+def maximum(*values: Any) -> Quantity:
+    """Return the largest value, by max(a, b) = b + (a − b)₊ if b is a number, else a + (b − a)₊."""
+    return _pairwise(
+        lambda a, b: a + relu(b - a) if isinstance(b, Quantity) else relu(a - b) + b, values
+    )
 
 
-def minimum(*values: Quantity) -> Quantity:
-    """Return the smallest value, by min(a, b) = a − (a − b)₊."""
-    return _pairwise(lambda a, b: a - relu(a - b), values)
+def minimum(*values: Any) -> Quantity:
+    """Return the smallest value, as the mirror image of `maximum`."""
+    return _pairwise(
+        lambda a, b: a - relu(a - b) if isinstance(b, Quantity) else b - relu(b - a), values
+    )
 
 
 class Builder:

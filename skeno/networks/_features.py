@@ -23,7 +23,8 @@ class Features:
     """The training inputs and targets of a design.
 
     With a row scaling the inputs are the scaled differences. A regressor then learns only the
-    correction to the linear midpoint, so the trend of the data cannot mislead it.
+    correction to the linear midpoint or the middle average, so the trend of the data
+    cannot mislead it.
 
     Attributes
     ----------
@@ -77,10 +78,10 @@ def _moments(values: Array) -> tuple[Array, Array]:
 
 
 def _plus_linear_midpoint(weights: list[Array], biases: list[Array]) -> ReLUNetwork:
-    """Carry the linear midpoint to the output, through two more neurons in each hidden layer."""
+    """Carry the middle of the stencil to the output, through two more neurons a layer."""
     width = weights[0].shape[1]
     midpoint = np.zeros(width)
-    midpoint[width // 2 - 1 : width // 2 + 1] = 0.5
+    midpoint[(width - 1) // 2 : width // 2 + 1] = 1 if width % 2 else 0.5
     wider = [np.vstack([weights[0], midpoint, -midpoint])]
     for weight in weights[1:-1]:
         wider.append(np.pad(weight, (0, 2)))

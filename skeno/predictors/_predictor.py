@@ -83,7 +83,8 @@ class Predictor:
                 own = own._replace(order=4, task="interpolation", method="learned")
             else:
                 order, task = Layout.of_width(width, "the predictor's training data")
-                own = own._replace(order=order, task=task, method="eno")
+                faces = own.gives == "value" and task == "reconstruction"
+                own = own._replace(order=order, task=task, method="mp" if faces else "eno")
         self.traits = own
 
     def _gives_patches(self) -> bool:

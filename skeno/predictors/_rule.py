@@ -11,12 +11,14 @@ from ..stencils import (
     ENOSR_TOL,
     ENOSR_WIDTH,
     LINE_WIDTH,
+    MP_WIDTH,
     Ghosts,
     Layout,
     eno,
     enosr,
     kink_reach,
     lanes_for,
+    mp_face,
     resolve_midpoints,
 )
 from ..support import Array, check_choice
@@ -24,7 +26,9 @@ from ._predictor import Predictor, ShippedMidpoints
 from ._protocol import Traits
 from ._tiles import Tile
 
-METHODS = {"interpolation": ("eno", "eno-sr", "learned"), "reconstruction": ("eno",)}
+METHODS = {"interpolation": ("eno", "eno-sr", "learned"), "reconstruction": ("eno", "mp")}
+#: For the methods that pick no stencil: their order of accuracy, and that of their `Layout`.
+_VALUE_ORDERS: dict[Any, tuple[int, int]] = {"learned": (4, 4), "mp": (5, 3)}
 
 
 def selected_midpoint(window: eno.Window, paper_sr: bool) -> Lanes:
@@ -57,6 +61,12 @@ def _faces(
         out[side, 0] = eno.face(window, shift, side)
 
 
+@lanewise
+def _mp_faces(values: Stream, step: Offset, out: Stream) -> None:
+    window = [values[k * step] for k in range(MP_WIDTH)]
+    out[0, 0], out[1, 0] = mp_face(window[::-1]), mp_face(window)
+
+
 class Rule(NamedTuple):
     """How to get midpoint or face values from the samples of a line."""
 
@@ -85,20 +95,24 @@ class Rule(NamedTuple):
         if predictor is None and method == "learned":
             predictor = ShippedMidpoints()
         own = Traits() if predictor is None else predictor.traits
-        if task == "reconstruction" and own.gives != "shift":
-            own = own._replace(task="interpolation")
         if own.task not in (None, task):
             raise ValueError(f"predictor is made for {own.task}, but {task} is needed here")
-        if method == "learned" and own.gives == "shift":
-            raise ValueError("method='learned' needs a regressor of midpoints as its predictor")
-        if "learned" in (method, own.method) and order not in (None, 4):
-            raise ValueError(f"order must be 4 or None for method='learned', got {order}")
+        if method in _VALUE_ORDERS and predictor is not None and own.gives == "shift":
+            raise ValueError(f"method={method!r} needs a regressor as its predictor, or none")
+        if (named := method or own.method) in _VALUE_ORDERS:
+            accuracy, window_order = _VALUE_ORDERS[named]
+            if order not in (None, accuracy):
+                raise ValueError(
+                    f"order must be {accuracy} or None for method={named!r}, got {order}"
+                )
+            order = own.order or window_order
         for name, asked, fixed in (("method", method, own.method), ("order", order, own.order)):
             if asked is not None and fixed is not None and asked != fixed:
                 raise ValueError(
                     f"{name}={asked!r} conflicts with the predictor's {name} {fixed!r}"
                 )
-        method = method or own.method or "eno"
+        faces = task == "reconstruction" and own.gives != "shift"
+        method = "mp" if faces else method or own.method or "eno"
         order = own.order if order is None else order
         if order is None:
             order = 2 if method == "eno-sr" else 4 if task == "interpolation" else 3
@@ -131,7 +145,7 @@ class Rule(NamedTuple):
         lineless = (
             predictor and predictor.traits.gives == "patch" and not predictor.kernel(LINE_WIDTH)
         )
-        if n >= order + (self.method == "learned") and not lineless:
+        if self.method == "mp" or (n >= order + (self.method == "learned") and not lineless):
             return self
         return Rule(Layout(min(n, order), self.layout.task), "eno", self.boundary, None)
 
@@ -158,7 +172,7 @@ class Rule(NamedTuple):
     @property
     def width(self) -> int:
         """The number of samples that one cell reads."""
-        if self.method == "eno":
+        if self.method in ("eno", "mp"):
             return self.layout.width
         if self.method == "learned":
             return LINE_WIDTH
@@ -168,14 +182,15 @@ class Rule(NamedTuple):
     def ghosts(self) -> Ghosts:
         """The padding that this rule needs."""
         averages = self.layout.task == "reconstruction"
-        walls = self.predictor is None and not self.paper_sr
+        smooth = _VALUE_ORDERS.get(self.method, (1,))[0] - 1
+        walls = self.predictor is None and not self.paper_sr and not smooth
         return Ghosts(
             self.boundary,
             (self.width - 1) // 2,
             self.width // 2,
             averages,
             walls,
-            3 * (self.method == "learned"),
+            smooth,
         )
 
     def midpoints(self, tile: Tile) -> Array:
@@ -207,7 +222,12 @@ class Rule(NamedTuple):
     def faces(self, tile: Tile) -> Array:
         """Return the left and right face values of a tile, in two buffers like ``tile.flat``."""
         given = self.predictor is not None
+        if self.predictor is not None and self.gives_values:
+            return np.array([tile.ask(self.predictor, mirrored) for mirrored in (True, False)])
         out = np.empty((2, tile.flat.size))
+        if self.method == "mp":
+            _mp_faces(tile.count, tile.flat, tile.step, out)
+            return out
         shifts = self._shifts(tile) if given else tile.flat
         _faces(
             tile.count,

@@ -67,15 +67,15 @@ class Tile:
         """View this tile's box of `array`, shaped like `cells`."""
         return array[self.index].transpose(self._order)
 
-    def ask(self, predictor: Predictor) -> Array:
+    def ask(self, predictor: Predictor, mirrored: bool = False) -> Array:
         """Return the predictor's answer for each window, in a buffer like `flat`."""
-        flat = np.zeros_like(self.flat)
+        flat, columns = np.zeros_like(self.flat), slice(None, None, -1 if mirrored else 1)
         if kernel := predictor.kernel(self.width):
-            offsets = np.arange(self.width) * self.step
+            offsets = np.arange(self.width)[columns] * self.step
             flat[: self.count] = kernel(Windows(self.flat, offsets, self.count))[0]
         else:
             cells = self.cells(flat)
-            rows = self.windows().copy().reshape(-1, self.width)
+            rows = self.windows()[..., columns].copy().reshape(-1, self.width)
             cells[...] = predictor.on_rows(rows).reshape(cells.shape)
         return flat
 

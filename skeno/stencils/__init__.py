@@ -17,6 +17,7 @@ from ._learned import (
     midpoint_examples,
     window_shape,
 )
+from ._mp import MP_WIDTH, mp_face
 from ._shifts import check_enosr_width, eno_shift, enosr_rows, enosr_shift
 from ._windows import Windows
 
@@ -27,6 +28,7 @@ __all__ = [
     "ENOSR_WIDTH",
     "LINE_WIDTH",
     "MAX_ORDER",
+    "MP_WIDTH",
     "PATCH_SIDE",
     "PATCH_TARGETS",
     "PATCH_WIDTH",
@@ -48,6 +50,7 @@ __all__ = [
     "kink_reach",
     "lanes_for",
     "midpoint_examples",
+    "mp_face",
     "resolve_midpoints",
     "window_shape",
 ]

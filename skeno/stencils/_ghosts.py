@@ -78,7 +78,7 @@ def _continued(inward: Array, distance: Array, degree: int) -> Array:
     samples = np.asarray(inward[: degree + 3], np.float64)
     row, change = samples, 0.0
     factor = np.ones(len(distance))
-    for k in range(1, min(degree + 1, len(samples))):
+    for k in range(1, min(degree + 1, max(len(samples) - 1, 2), len(samples))):
         row, factor = row[:-1] - row[1:], factor * (distance + k - 1) / k
         change = change + np.multiply.outer(factor, row[0])
     span, rough = np.ptp(samples, axis=0), np.abs(row[:-1] - row[1:]).max(axis=0, initial=0)

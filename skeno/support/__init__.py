@@ -18,11 +18,12 @@ from ._float_mode import standard_floats
 from ._memory import check_fits_memory
 from ._progress import progress
 from ._public import Public
-from ._threads import check_n_jobs, count_threads, thread_map
+from ._threads import Mapper, check_n_jobs, count_threads, thread_map, workers
 
 __all__ = [
     "MAX_MAGNITUDE",
     "Array",
+    "Mapper",
     "Public",
     "as_array",
     "as_real_array",
@@ -40,4 +41,5 @@ __all__ = [
     "progress",
     "standard_floats",
     "thread_map",
+    "workers",
 ]

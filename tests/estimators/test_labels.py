@@ -1,5 +1,7 @@
 """Labels, weights and meta-estimators."""
 
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -75,9 +77,9 @@ def test_meta_estimators():
     assert VotingClassifier(voters, weights=[2, 1]).fit(X10, y).score(X10, y) == 1
     assert BaggingClassifier(ENOSRClassifier(), random_state=0).fit(X10, y).score(X10, y) == 1
     assert AdaBoostClassifier(ENOSRClassifier()).fit(X10, y).score(X10, y) == 1
-    for rows in (X[:, :4], X):
-        y = eno_shift(rows) + 5
-        assert CalibratedClassifierCV(ENOStencilClassifier()).fit(rows, y).score(rows, y) > 0.99
+    for rows, weights in itertools.product((X[:, :4], X), ("exact", "pretrained")):
+        y, model = eno_shift(rows), CalibratedClassifierCV(ENOStencilClassifier(weights=weights))
+        assert model.fit(rows, y).score(rows, y) > 0.99
     with pytest.warns(UserWarning, match="weights='train'"):
         assert OneVsRestClassifier(ENOStencilClassifier()).fit(X, SHIFTS).score(X, SHIFTS) == 1
 
@@ -89,6 +91,7 @@ def test_other_labels_give_a_warning(y):
     assert_array_equal(model.predict(X), SHIFTS)
 
 
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 def test_weights_decide_between_conflicting_targets():
     rows, y = np.vstack([X[:, :4]] * 2), np.append(eno_shift(X[:, :4]), 1 - eno_shift(X[:, :4]))
     for weight, right in ((np.repeat([9, 1], 900), y[:900]), (np.repeat([0, 1], 900), y[900:])):
@@ -100,6 +103,7 @@ def test_weights_decide_between_conflicting_targets():
     assert model.predict(X10).mean() == pytest.approx(8, abs=0.4)
 
 
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 def test_balanced_classes_count_alike():
     y = (RNG.random(900) < 0.1).astype(int)
     model = ENOStencilClassifier(class_weight="balanced", **TRAIN).fit(np.zeros((900, 1)), y)

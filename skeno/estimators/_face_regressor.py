@@ -1,0 +1,76 @@
+"""Face values from cell averages, as a scikit-learn regressor."""
+
+import dataclasses
+from typing import ClassVar
+
+from ..networks import Design, Lesson, forward, mp_network
+from ..predictors import Traits
+from ..stencils import MP_WIDTH
+from ..support import Array
+from ._base import Model, complete_doc
+from ._regressor import NetworkRegressor, free_lesson
+
+
+@dataclasses.dataclass(eq=False, repr=False, kw_only=True)
+class FaceRegressor(NetworkRegressor):
+    """The fifth-order monotonicity-preserving face value (MP5) from a ReLU network.
+
+    Each row of X holds five cell averages, and the prediction is the value at the right face of
+    the middle cell. Reverse a row for the left face.
+
+    Parameters
+    ----------
+    weights : {"exact", "train"}, default="exact"
+        Construct the network that equals ``method="mp"`` to rounding, which also predicts
+        unfitted, or train one in `fit`.
+    {training}
+
+    Attributes
+    ----------
+    {fitted}
+
+    See Also
+    --------
+    reconstruct, euler.solve : Take this regressor as their `predictor`.
+
+    Notes
+    -----
+    A trained network reads first differences and has no biases, so it commutes with a change of
+    units or offset. Nothing holds it to the exact rule's order or bounds. With rows of any other
+    width it is a plain network on standardised columns, and needs `y`.
+
+    Examples
+    --------
+    >>> from skeno import FaceRegressor
+    >>> FaceRegressor().predict([[0, 1, 2, 3, 4], [0, 0, 0, 9, 9]]).round(12)
+    array([2.5, 0. ])
+    """
+
+    alpha: float = 1e-10
+    learning_rate: float = 0.01
+
+    _sources: ClassVar[tuple[str, ...]] = ("exact", "train")
+
+    def _describe(self, width: int) -> None:
+        pass
+
+    def _ready_made(self, width: int) -> Model:
+        if width != MP_WIDTH:
+            raise ValueError(f"X has {width} columns, but a face's stencil has {MP_WIDTH}")
+        return Model(mp_network(), "none", "exact")
+
+    def _lesson(self, rows: Array, y: Array | None, weight: Array | None) -> Lesson:
+        if y is None:
+            exact = self._ready_made(rows.shape[1]).network
+            y = forward(rows, exact.weights, exact.biases)[:, 0]
+        if rows.shape[1] != MP_WIDTH:
+            return free_lesson(rows, y, weight)
+        return Lesson(rows, y, weight, 0, [Design("first-differences", (32, 16), biases=False)])
+
+    def _traits(self) -> Traits:
+        if getattr(self, "n_features_in_", MP_WIDTH) != MP_WIDTH:
+            return Traits("value", repeatable=True)
+        return Traits("value", 3, "reconstruction", "mp", repeatable=True)
+
+
+complete_doc(FaceRegressor, "(32, 16).")
