@@ -9,7 +9,7 @@ from .estimators import (
     MultiresolutionCompressor,
     StencilScaler,
 )
-from .interpolation import ENOInterpolator, reconstruct, refine
+from .interpolation import ENOInterpolator, ENOSpline, reconstruct, refine, remap
 from .networks import ReLUNetwork
 from .stencils import eno_shift, enosr_shift
 
@@ -18,6 +18,7 @@ __all__ = [
     "ApproxENOSRRegressor",
     "ENOInterpolator",
     "ENOSRClassifier",
+    "ENOSpline",
     "ENOStencilClassifier",
     "FaceRegressor",
     "MidpointRegressor",
@@ -32,4 +33,5 @@ __all__ = [
     "euler",
     "reconstruct",
     "refine",
+    "remap",
 ]

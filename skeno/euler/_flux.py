@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 from ..kernels import Index, Lanes, Offset, Stream, lanewise, maximum, minimum, shortcut, where
 from ..stencils import eno, mp_face
 from ._equations import Cell, Characteristics, Vector, conserved_rows
-from ._positivity import limited
+from ._positivity import first_order_flux, limited
 
 _CALM = 1e-12  # speeds below this share of the sound speed are rounding, and have no direction
 
@@ -99,6 +99,27 @@ class _Face:
             windows += [right[:-1], left[:0:-1]]
         return windows
 
+    def calmed(self, flux: Vector) -> Vector:
+        """Blend toward the first-order flux across a shock that hardly moves.
+
+        Such a shock sheds a wave each time that it crosses a cell, unless it is spread over
+        several. It shows as sound of its own family that runs into the stencil from both sides.
+        """
+        before, after = self._read(-self.method.depth), self._read(self.method.depth - 1)
+        first, last = (minimum(before.speeds[k], -after.speeds[k]) for k in (0, -1))
+        inward = where(
+            before.pressure < after.pressure,
+            first,
+            where(after.pressure < before.pressure, last, 0),
+        )
+
+        def blend() -> Vector:
+            share = minimum(4 * inward / (before.sound + after.sound), 0.5)
+            low = first_order_flux(self.a, self.b)
+            return [where(inward > 0, f + share * (g - f), f) for f, g in zip(flux, low)]
+
+        return shortcut(inward <= 0, lambda: flux, blend)
+
     def upwind_fluxes(self) -> Vector:
         """Return the fields' fluxes at a face where no speed changes sign, at half the cost."""
         fluxes = []
@@ -145,6 +166,7 @@ def write_fluxes(
     else:
         fields = split_fluxes()
     flux = face.join(fields)
+    flux = face.calmed(flux) if method.faces in ("mp", "given values") else flux
     flux = limited(flux, face.a, face.b, ratio) if method.positivity else flux
     for row, result in zip(conserved_rows(method.ndim, face.axis), flux):
         out[face.axis, row, first] = result

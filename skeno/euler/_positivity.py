@@ -47,12 +47,17 @@ def limited(flux: Vector, a: Cell, b: Cell, ratio: Lanes) -> Vector:
     )
 
 
-def _blended(flux: Vector, a: Cell, b: Cell, ratio: Lanes) -> Vector:
+def first_order_flux(a: Cell, b: Cell) -> Vector:
+    """Return the local Lax–Friedrichs flux between two cells."""
     speed = maximum(a.fastest, b.fastest)
-    low = [
+    return [
         0.5 * ((fa + fb) - speed * (qb - qa))
         for fa, fb, qa, qb in zip(a.flux, b.flux, a.conserved, b.conserved)
     ]
+
+
+def _blended(flux: Vector, a: Cell, b: Cell, ratio: Lanes) -> Vector:
+    low = first_order_flux(a, b)
     extra = [high - first for high, first in zip(flux, low)]
     shares = []
     for cell, factor in ((a, -2 * ratio), (b, 2 * ratio)):

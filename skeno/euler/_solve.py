@@ -29,7 +29,7 @@ from ._scheme import INTEGRATORS, Scheme
 from ._solution import Solution
 
 _RETRIES = 10
-_CFL = {"eno": 0.5, "mp": 0.8}
+_CFL = {"eno": 0.5, "mp": 0.7}
 _CELLS_A_THREAD = 4096  # with fewer, handing work over costs more than it saves
 
 
@@ -69,7 +69,7 @@ def solve(
         A classifier that chooses every ENO stencil, or a regressor that gives every face value.
     cfl : float, optional
         The time step, in units of the time that the fastest wave takes to cross a cell; in 2D
-        the rates along both axes add up. At most 1. By default 0.8 for "mp" and 0.5 for "eno".
+        the rates along both axes add up. At most 1. By default 0.7 for "mp" and 0.5 for "eno".
     characteristic : bool, default=True
         Reconstruct the wave strengths in place of density, momentum and energy. It
         avoids wiggles where waves meet.

@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from ._interpolator import ENOInterpolator as ENOInterpolator
     from ._reconstruct import reconstruct as reconstruct
     from ._refine import refine as refine
+    from ._remap import remap as remap
+    from ._spline import ENOSpline as ENOSpline
 
 # The classes import scipy.interpolate, which the functions need not wait for.
 __getattr__, __dir__, __all__ = lazy_loader.attach(
@@ -16,5 +18,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "_interpolator": ["ENOInterpolator"],
         "_reconstruct": ["reconstruct"],
         "_refine": ["refine"],
+        "_remap": ["remap"],
+        "_spline": ["ENOSpline"],
     },
 )

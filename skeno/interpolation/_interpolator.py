@@ -1,28 +1,21 @@
 """ENO interpolation on an uneven grid, as a SciPy piecewise polynomial."""
 
+import functools
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.interpolate import PPoly
 
-from ..stencils import Layout
-from ..support import (
-    Array,
-    Public,
-    as_real_array,
-    check_axis,
-    check_finite,
-    check_fits_memory,
-    check_flag,
-    standard_floats,
-)
+from ..stencils import Layout, kink_reach
+from ..support import Array, as_real_array, check_finite, check_flag, standard_floats
 from ._monotone import make_monotone
 from ._pieces import eno_pieces
+from ._ppoly import TablePolynomial, check_extrapolate
 from ._subcell import enosr_pieces
+from ._table import Pieces, periodic, read_table
 
 
-class ENOInterpolator(PPoly, metaclass=Public):
+class ENOInterpolator(TablePolynomial):
     """Piecewise polynomial ENO interpolation: order p up to jumps and kinks, O(p²) a sample.
 
     Use it like `scipy.interpolate.PchipInterpolator`. Being a `scipy.interpolate.PPoly`, it has
@@ -31,7 +24,7 @@ class ENOInterpolator(PPoly, metaclass=Public):
     Parameters
     ----------
     x : array-like of shape (n,)
-        At least two strictly increasing sample points, evenly spaced or not.
+        At least two numbers, dates or durations, strictly rising or falling.
     y : array-like
         Finite real values, with `n` of them along `axis`.
     order : int, default=4
@@ -51,9 +44,13 @@ class ENOInterpolator(PPoly, metaclass=Public):
     ----------
     kinks : ndarray
         Where `subcell` found kinks. Derivatives and antiderivatives have none listed.
+    origin : datetime64, timedelta64 or None
+        For times, the earliest one. The breakpoints `x`, derivatives and integrals are in seconds
+        from there.
 
     See Also
     --------
+    ENOSpline : More accurate on real data, and needs no options.
     refine : Midpoints of uniform grids, faster and in any dimension.
 
     Notes
@@ -78,8 +75,6 @@ class ENOInterpolator(PPoly, metaclass=Public):
     (array([0.4]), array([0.064]))
     """
 
-    kinks: Array = np.empty(0)
-
     @standard_floats
     def __init__(
         self,
@@ -92,70 +87,42 @@ class ENOInterpolator(PPoly, metaclass=Public):
         extrapolate: Any = True,
         monotone: bool = False,
     ) -> None:
-        nodes, values, axis = _checked_samples(x, y, axis)
-        order = min(Layout.checked(order, "interpolation").order, len(nodes))
-        if check_flag(subcell, "subcell") and values.ndim != 1:
+        order, values = (
+            Layout.checked(order, "interpolation").order,
+            as_real_array(y, "y", allow_empty=True),
+        )
+        wraps, monotone = check_extrapolate(extrapolate), check_flag(monotone, "monotone")
+        if check_flag(subcell, "subcell") and values.ndim > 1:
             raise ValueError(f"subcell=True needs 1-D y, got shape {np.shape(y)}")
-        if extrapolate is not None and not (
-            isinstance(extrapolate, str) and extrapolate == "periodic"
-        ):
-            check_flag(extrapolate, "extrapolate")
-        check_flag(monotone, "monotone")
-        check_fits_memory(8 * order * (1 + monotone) * values.size, f"y at order={order}")
-
-        breaks, ends = nodes, values
+        table = read_table(x, values, axis, repeats=False, bytes_a_value=8 * order * (1 + monotone))
+        check_finite(values, "y")
+        order, columns = min(order, len(table.x)), table.y.reshape(len(table.x), -1)
+        fit = functools.partial(_fit, order=order, subcell=subcell, monotone=monotone)
         with np.errstate(all="ignore"):
-            if subcell and len(nodes) > 2:
-                values = np.array(values, np.float64)
-                breaks, c, self.kinks = enosr_pieces(nodes, values, order)
-                ends = _within_cells(nodes, values, breaks, c) if monotone else ends
+            if not columns.size:
+                pieces = Pieces(
+                    table.x, np.empty((order, len(table.x) - 1, 0)), np.empty(0), np.empty(0)
+                )
             else:
-                c = eno_pieces(nodes, values.reshape(len(nodes), -1), order, 0)
-                c = c.reshape(order, -1, *values.shape[1:])
-            if monotone:
-                make_monotone(c, np.diff(breaks), np.asarray(ends, np.float64))
-        # PPoly's own constructor would check all this again, and copy the coefficients.
-        super().__init__(c[:, :1], breaks[:2], extrapolate=extrapolate)
-        self.c, self.x, self.axis = c, breaks, axis
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """Store plain arrays, so that files do not depend on SciPy's internals."""
-        state = {name: getattr(self, name) for name in ("c", "x", "extrapolate", "axis", "kinks")}
-        return type(self), ([0, 1], [0, 0]), state
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        for name, value in state.items():
-            setattr(self, name, value)
+                pieces = (
+                    periodic(fit, table.x, columns, kink_reach(order))
+                    if wraps
+                    else fit(table.x, columns)
+                )
+        self._hold(pieces, table, extrapolate)
 
 
-def _checked_samples(x: ArrayLike, y: ArrayLike, axis: Any) -> tuple[Array, Array, int]:
-    """Return a float64 copy of `x`, a view of `y` with `axis` first, and that axis."""
-    given, values = as_real_array(x, "x"), as_real_array(y, "y")
-    if given.ndim != 1 or len(given) < 2:
-        raise ValueError(f"x must be 1-D with at least 2 points, got shape {given.shape}")
-    if values.ndim == 0:
-        raise ValueError("y must have at least one dimension, got a scalar")
-    axis = check_axis(axis, values.ndim)
-    if values.shape[axis] != len(given):
-        raise ValueError(
-            f"the length of y along axis {axis} is {values.shape[axis]}, "
-            f"but x has {len(given)} points"
-        )
-    check_fits_memory(2 * 8 * values.size, "y")
-    check_finite(given, "x")
-    check_finite(values, "y")
-    nodes = np.array(given, np.float64)
-    rising = nodes[1:] > nodes[:-1]
-    if not rising.all():
-        k = int(rising.argmin())
-        cause = "; they are equal as float64, so subtract x[0] first" * bool(
-            given[k + 1] > given[k]
-        )
-        raise ValueError(
-            f"x must be strictly increasing, but x[{k}] = {given[k]} and "
-            f"x[{k + 1}] = {given[k + 1]}{cause}"
-        )
-    return nodes, np.moveaxis(values, axis, 0), axis
+def _fit(x: Array, y: Array, order: int, subcell: bool, monotone: bool) -> Pieces:
+    breaks, ends, kinks = x, y, np.empty(0)
+    if subcell and len(x) > 2:
+        line = np.array(y[:, 0], np.float64)
+        breaks, c, kinks = enosr_pieces(x, line, order)
+        c, ends = c[..., None], _within_cells(x, line, breaks, c)[:, None] if monotone else ends
+    else:
+        c = eno_pieces(x, y, order, 0)
+    if monotone:
+        make_monotone(c, np.diff(breaks), np.asarray(ends, np.float64))
+    return Pieces(breaks, c, kinks, np.empty(0))
 
 
 def _within_cells(x: Array, y: Array, breaks: Array, c: Array) -> Array:

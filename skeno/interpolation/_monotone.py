@@ -16,7 +16,7 @@ def make_monotone(c: Array, widths: Array, ends: Array) -> None:
     so that evaluation cannot carry it past the far end.
     """
     degree = len(c) - 1
-    widths = widths.reshape(-1, *[1] * (c.ndim - 2))
+    widths = widths.reshape(*widths.shape, *[1] * (c.ndim - 1 - widths.ndim))
     rise = np.diff(ends, axis=0)
     powers = c[-2::-1].copy()
     for k in range(degree):

@@ -6,8 +6,11 @@ from ..kernels import Lanes, Offset, Stream, lanewise, total
 from ..predictors import Tile, tile_indices
 from ..stencils import Ghosts, eno, lanes_for
 from ..support import Array
+from ._hermite import PAD, sudden_cells
+from ._spline_pieces import table_cells
 
 _EPS = float(np.finfo(float).eps)
+_NARROW = 8
 
 
 def _power_basis(x: list[Lanes], y: list[Lanes], origin: Lanes) -> list[Lanes]:
@@ -95,6 +98,7 @@ def eno_pieces(x: Array, y: Array, order: int, spare: int) -> Array:
             tile.part(target)[...] = tile.cells(row)
     if not uniform:
         _calm_ends(x, y, c)
+        _stop_at_nudges(x, y, c)
     return c
 
 
@@ -107,6 +111,34 @@ def fit_pieces(x: Array, y: Array, first: Array, count: Array, origins: Array, o
         _write_fits(len(chosen), x[samples], y[samples], origins[chosen], out, order=size, lanes=1)
         c[order - size :, chosen] = out
     return c
+
+
+def nudged_cells(x: Array, y: Array) -> tuple[Array, Array]:
+    """Return the columns and the cells in which `y` jumps over a hair of x, in order."""
+    widths = np.diff(x)
+    if widths.max() <= _NARROW * widths.min():
+        return np.empty(0, np.intp), np.empty(0, np.intp)
+    cells = table_cells(x, np.asarray(y, np.float64).T)
+    return np.divmod(np.flatnonzero(sudden_cells(cells, _NARROW, _NARROW) == 1) - PAD, len(x))
+
+
+def _stop_at_nudges(x: Array, y: Array, c: Array) -> None:
+    """Lower the order between nudged jumps that are too close for any stencil to fit."""
+    order, n = len(c), len(x)
+    columns, cells = nudged_cells(x, y)
+    for column in np.unique(columns):
+        jumps = cells[slice(*np.searchsorted(columns, [column, column + 1]))]
+        first, last = np.append(0, jumps + 1), np.append(jumps, n - 1)
+        short = last - first + 1 < order
+        first, count = (
+            np.append(first[short], jumps),
+            np.append((last - first + 1)[short], [2] * len(jumps)),
+        )
+        run, step = np.nonzero(np.arange(order) < count[:, None] - 1)
+        at = first[run] + step
+        c[:, at, column] = fit_pieces(
+            x, y[:, column].astype(float), first[run], count[run], x[at], order
+        )
 
 
 def _calm_ends(x: Array, y: Array, c: Array) -> None:

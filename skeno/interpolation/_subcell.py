@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels import Lanes, Stream, kernel, lanewise, where
+from ..kernels import Lanes, Stream, kernel, lanewise, maximum, minimum, where
 from ..stencils import ENOSR_TOL, ENOSR_WIDTH, Ghosts, eno, enosr, find_kinks
 from ..support import Array
-from ._pieces import eno_pieces, fit_pieces, is_uniform
+from ._pieces import eno_pieces, fit_pieces, is_uniform, nudged_cells
+from ._rounding import rounding_error
 
 
 class _Changes(NamedTuple):
@@ -20,7 +21,9 @@ class _Changes(NamedTuple):
 
 
 @lanewise
-def _line_crossings(nodes: Stream, values: Stream, out: Stream, *, uniform: bool) -> None:
+def _line_crossings(
+    nodes: Stream, values: Stream, error: Lanes, out: Stream, *, uniform: bool
+) -> None:
     """Write where the outer lines of a flagged cell cross, in cell widths; NaN in other cells."""
     x, y = ([stream[k] for k in range(ENOSR_WIDTH)] for stream in (nodes, values))
     gaps = eno.differences(x)
@@ -29,15 +32,23 @@ def _line_crossings(nodes: Stream, values: Stream, out: Stream, *, uniform: bool
     bends = [2 * turn / (a + b) for turn, a, b in zip(eno.differences(slopes), widths, widths[1:])]
     apart = (y[6] - y[3]) - slopes[6] * (1 + widths[5]) - slopes[2] * widths[3]
     kink = enosr.has_kink(y, slopes, bends, ENOSR_TOL)
+    kink = (
+        kink
+        & (abs(slopes[2] - slopes[6]) > 4 * error / minimum(widths[2], widths[6]))
+        & (
+            maximum(abs(bends[3]), abs(bends[4]))
+            > 8 * error / (minimum(*widths[3:6]) * minimum(*widths[3:6]))
+        )
+    )
     out[0] = where(kink, apart / (slopes[2] - slopes[6]), np.nan)
 
 
-def _second_order(x: Array, y: Array) -> _Changes:
+def _second_order(x: Array, y: Array, error: float) -> _Changes:
     """The paper's rule: a flagged cell takes the lines of the cells two to either side."""
     padded, crossings = np.empty((2, len(x) + ENOSR_WIDTH - 2)), np.empty(len(x) - 1)
     for line, row in zip((x, y), padded):
         Ghosts("extrapolate", 4, 5).fill(line, 0, row)
-    _line_crossings(len(crossings), padded[0], padded[1], crossings, uniform=is_uniform(x))
+    _line_crossings(len(crossings), padded[0], padded[1], error, crossings, uniform=is_uniform(x))
     cells = np.flatnonzero(~np.isnan(crossings))
     places = x[cells] + crossings[cells].round(14) * (x[cells + 1] - x[cells])
     left, right = np.maximum(cells - 2, 0), np.minimum(cells + 2, len(x) - 2)
@@ -47,9 +58,9 @@ def _second_order(x: Array, y: Array) -> _Changes:
     return _Changes(kinks, np.append(x[cells], places[inside]), first, np.full(len(first), 2))
 
 
-def _higher_order(x: Array, y: Array, order: int) -> _Changes:
+def _higher_order(x: Array, y: Array, order: int, error: float) -> _Changes:
     """Each kink's two one-sided polynomials cover the cells of their own samples."""
-    samples, distances = find_kinks(x, y, order)
+    samples, distances = find_kinks(x, y, order, error)
     first, a, b, last = samples.T
     kinks = np.minimum(x[a] + distances, x[b])
     # As in refine, a kink's left side stops at the kink before it, and wins over its right side.
@@ -77,12 +88,25 @@ def _open_gaps(rows: Array, places: Array) -> None:
 
 def enosr_pieces(x: Array, y: Array, order: int) -> tuple[Array, Array, Array]:
     """Return the breakpoints, the coefficients and the kinks of ENO-SR for 1-D float64 `y`."""
-    changes = _second_order(x, y) if order == 2 else _higher_order(x, y, order)
+    error, parts = rounding_error(x, y), []
+    error *= error > 1e-15 * np.abs(y).max()  # the rules allow for float64's own
+    cuts = [0, *nudged_cells(x, y[:, None])[1] + 1, len(x)]
+    for start, stop in zip(cuts, cuts[1:]):  # no fit may reach across a nudged jump
+        if stop - start > 2:
+            run = x[start:stop], y[start:stop]
+            found = _second_order(*run, error) if order == 2 else _higher_order(*run, order, error)
+            own = found.starts < x[stop - 1]
+            parts.append(
+                (found.kinks, found.starts[own], found.first[own] + start, found.lengths[own])
+            )
+    changes = _Changes(
+        *map(np.concatenate, zip((x[:0], x[:0], np.empty(0, int), np.empty(0, int)), *parts))
+    )
     places = np.searchsorted(x, changes.kinks)
     new = x[places] != changes.kinks
     breaks = np.insert(x, places[new], changes.kinks[new])
     c = eno_pieces(x, y[:, None], order, len(breaks) - len(x)).reshape(order, -1)
     _open_gaps(c, places[new])
-    starts, first, lengths = (part[changes.starts < breaks[-1]] for part in changes[1:])
+    starts, first, lengths = changes[1:]
     c[:, np.searchsorted(breaks, starts)] = fit_pieces(x, y, first, lengths, starts, order)
     return breaks, c, changes.kinks

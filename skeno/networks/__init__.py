@@ -1,5 +1,6 @@
 """ReLU networks as plain arrays: forward pass, exact constructions, training, shipped weights."""
 
+from ._dense import SingleForward
 from ._exact_eno import MAX_PAPER_ORDER, eno_network, paper_eno_network
 from ._exact_enosr import approximate_enosr_network, enosr_network
 from ._exact_mp import mp_network
@@ -24,6 +25,7 @@ __all__ = [
     "ReLUNetwork",
     "Run",
     "Settings",
+    "SingleForward",
     "approximate_enosr_network",
     "dense_network",
     "eno_network",

@@ -15,25 +15,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels import (
-    LANE_OPS,
-    Lanes,
-    Offset,
-    Stream,
-    Variable,
-    lanewise,
-    least,
-    loop,
-    maximum,
-    traced,
-)
+from ..kernels import LANE_OPS, Lanes, Offset, Stream, lanewise, least, loop, maximum, traced
 from ..stencils import Windows, guard_columns, guarded, window_shape
 from ..support import Array
 from . import _builder
+from ._dense import BLOCK, GROUP, write_sums
 from ._network import ReLUNetwork
 
-_BLOCK = 64
-_GROUP = 4  # outputs of a layer that are summed at once, in registers
 #: The parity of each output. A patch's are the means of its two pairs of sides and its centre,
 #: then the half differences of the pairs.
 OUTPUT_PARITIES = {2: (0,), 4: (0, 0, 0, 2, 1)}
@@ -135,21 +123,6 @@ def _split(flat: Stream, taps: list[Offset], a: Stream, row: Offset) -> None:
 
 
 @lanewise
-def _sums(
-    a: Stream, source: Offset, target: Offset, weights: Stream, rows: list[tuple], *, stride: int
-) -> None:
-    """Write the sums for some `rows` of `weights`, each from its first input to its last."""
-    weights = weights.at(0, 1)
-    totals = [Variable(a[source, 0] * weights[*row, 0]) for row in rows]
-    for k in loop(1, weights.length(weights.kind.ndim - 1)):
-        value = a[source + stride * k, 0]
-        for total, row in zip(totals, rows):
-            total.value = total.value + value * weights[*row, k]
-    for k, total in enumerate(totals):
-        a[target + stride * k, 0] = total.value
-
-
-@lanewise
 def _activate(a: Stream, row: Offset, other: Offset, *, count: int, kind: str) -> None:
     own, second = ([a[start + k, 0] for k in range(count)] for start in (row, other))
     values = (
@@ -176,9 +149,9 @@ def _evaluate(
 
     def layer(n: Offset, weights: Stream, source: Offset, target: Offset) -> None:
         for parity in loop(0, m):
-            for first in loop(0, weights.length(1), _GROUP):
-                rows = [(parity, first + k) for k in range(_GROUP)]
-                _sums.trace(
+            for first in loop(0, weights.length(1), GROUP):
+                rows = [(parity, first + k) for k in range(GROUP)]
+                write_sums.trace(
                     n,
                     a,
                     source + parity,
@@ -195,8 +168,8 @@ def _evaluate(
                 n, a, start + row, other + row, count=m, kind=kind, lanes=4, padded=True
             )
 
-    for first in loop(0, windows.size, _BLOCK):
-        n, flat = least(windows.size - first, _BLOCK), windows.flat.after(first)
+    for first in loop(0, windows.size, BLOCK):
+        n, flat = least(windows.size - first, BLOCK), windows.flat.after(first)
         for k in loop(0, n_inputs):
             _split.trace(n, flat, [taps.item(j, k) for j in range(m)], a, inputs + m * k)
         layer(n, layers.features, inputs, features)
@@ -209,7 +182,7 @@ def _evaluate(
                 activate(n, weights, source, source, "later" if depth else "first")
         activate(n, layers.features, features, source, "gated")
         for k, parity in enumerate(OUTPUT_PARITIES[m]):
-            _sums.trace(
+            write_sums.trace(
                 n, a, features + parity, k, layers.readout, [(k,)], stride=m, lanes=16, padded=True
             )
         near = [windows.offsets.item(int(k)) for k in guard_columns(width)]
@@ -229,18 +202,18 @@ class MirroredForward:
 
         def padded(weights: Array) -> Array:
             return np.pad(
-                np.asarray(weights, np.float64), ((0, 0), (0, -weights.shape[1] % _GROUP), (0, 0))
+                np.asarray(weights, np.float64), ((0, 0), (0, -weights.shape[1] % GROUP), (0, 0))
             )
 
         readout = np.insert(
-            layers.readout.astype(np.float64), [sizes[-1]] * (-sizes[-1] % _GROUP), 0, axis=1
+            layers.readout.astype(np.float64), [sizes[-1]] * (-sizes[-1] % GROUP), 0, axis=1
         )
         self._layers = Mirrored(tuple(map(padded, layers.gates)), padded(layers.features), readout)
-        self._n_rows = 3 * m * (max(sizes[1:]) + _GROUP) + layers.width
+        self._n_rows = 3 * m * (max(sizes[1:]) + GROUP) + layers.width
 
     def __call__(self, windows: Windows) -> Array:
         """Return a row for each target, and a column for each window."""
-        layers, a = self._layers, np.zeros((self._n_rows, _BLOCK + 8))
+        layers, a = self._layers, np.zeros((self._n_rows, BLOCK + 8))
         out = np.empty((len(layers.readout), windows.size))
         _evaluate(
             windows, layers, windows.offsets[images(layers.width)], a, out, width=layers.width

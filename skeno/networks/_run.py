@@ -27,6 +27,8 @@ class Job(NamedTuple):
     n_epochs: int
     device: Any
     start: list[Array] | None = None
+    #: Replaces the module of this `kind`. It is called as the classes in `_modules` are.
+    module: Any = None
 
 
 class Run(NamedTuple):

@@ -140,7 +140,7 @@ def train_once(job: Job, seed: int, on_epoch: Callable[[int], Any] = lambda n: N
         training, validation = tensors(job.training), tensors(job.validation)
         n_steps = job.n_epochs * math.ceil(len(training) / job.batch_size)
         net = _Net(
-            (MirroredModule if mirrored else Perceptron)(job, rng, dtype),
+            (job.module or (MirroredModule if mirrored else Perceptron))(job, rng, dtype),
             criterion=torch.nn.L1Loss if mirrored else torch.nn.MSELoss,
             criterion__reduction="none",
             optimizer=torch.optim.Adam,

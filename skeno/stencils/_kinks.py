@@ -118,13 +118,18 @@ def _noise(y: Array, a: int, b: int, order: int) -> float:
 
 @part
 def _locate(
-    x: Array, y: Array, bends: Array, a: int, b: int, order: int, work: Array
+    x: Array, y: Array, bends: Array, a: int, b: int, order: int, error: float, work: Array
 ) -> tuple[int, int, float]:
     """Narrow flagged cells down to one cell or sample. The distance is -1 if there is no kink."""
     # Fits of smooth data cross too, but at an angle far below that of the curvature.
     width = (x[b] - x[a]) / (b - a)
     curvature = max(bends[max(a - 1, 0)], bends[min(b + 1, len(y) - 1)])
     least = (b - a) * (0.5 * curvature * width * width + _noise(y, a, b, order))
+    first, last = _stencils(y, a, b, order)
+    spread = max(
+        (x[b] - x[a]) / max(min(x[a] - x[first], x[last] - x[b]), 1e-300) * (order - 1), 1.0
+    )
+    least = max(least, 2.0 ** (order + 2) * min(spread, 4.0) ** (order - 1) * error)
     distance = _crossing(x, y, a, b, order, least, work)
     if distance < 0 or b - a == 1:
         return a, b, distance
@@ -138,12 +143,12 @@ def _locate(
 
 
 @kernel
-def find_kinks(x: Array, y: Array, order: int) -> tuple[Array, Array]:
-    """Return the kinks of order 3 and above, from left to right.
+def find_kinks(x: Array, y: Array, order: int, error: float) -> tuple[Array, Array]:
+    """Return the kinks of order 3 and above that a rounding `error` in y cannot explain.
 
-    Each has a row (first, a, b, last): its left polynomial goes through the samples `first` to
-    `a`, and its right one through `b` to `last`. It lies the returned distance right of
-    ``x[a]``. Either b = a + 1, or the kink is on the sample a = b.
+    They come from left to right. Each has a row (first, a, b, last): its left polynomial goes
+    through the samples `first` to `a`, and its right one through `b` to `last`. It lies the
+    returned distance right of ``x[a]``. Either b = a + 1, or the kink is on the sample a = b.
     """
     n = len(y)
     bends, work = np.zeros(n), np.empty((2, order))
@@ -158,7 +163,7 @@ def find_kinks(x: Array, y: Array, order: int) -> tuple[Array, Array]:
         a, b = _flagged(bends, node, max(order, 3))
         if a < b:
             free = b + 1
-            a, b, distances[count] = _locate(x, y, bends, a, b, order, work)
+            a, b, distances[count] = _locate(x, y, bends, a, b, order, error, work)
             first, last = _stencils(y, a, b, order)
             samples[count] = first, a, b, last
             count += distances[count] >= 0
@@ -171,7 +176,7 @@ def resolve_midpoints(lines: Array, order: int, midpoints: Array) -> None:
     x, newton = np.arange(lines.shape[1]) + 0.0, np.empty(order)
     for line in range(len(lines)):
         y = lines[line]
-        samples, distances = find_kinks(x, y, order)
+        samples, distances = find_kinks(x, y, order, 0.0)
         done = 0  # a kink's left fit does not overwrite the cell of the kink before it
         for (first, a, b, last), distance in zip(samples, distances):
             split = b if distance > 0.5 else a

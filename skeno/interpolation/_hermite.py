@@ -1,0 +1,198 @@
+"""The pieces of a spline that breaks at jumps and kinks, from the widths and secants of cells.
+
+Many lines are handled as one, with a wall between each two.
+"""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels import Offset, Stream, Variable, lanewise, loop, maximum, traced, where
+from ..networks import SingleForward, shipped_network
+from ..stencils import (
+    JUMP,
+    KINK,
+    N_BLENDS,
+    N_SLOPE_INPUTS,
+    flag_sudden,
+    nearest_fourth,
+    resolve_breaks,
+    score_breaks,
+    valid,
+    write_candidates,
+    write_differences,
+    write_roughness,
+    write_rows,
+)
+from ..support import Array
+
+PAD = 8  # walls before the first cell and after the last
+_CHUNK = 1024
+
+
+class Cells(NamedTuple):
+    """Flat arrays with `PAD` walls at both ends. `fuzz` is how far rounding can move a slope."""
+
+    widths: Array
+    slopes: Array
+    fuzz: Array
+
+    @classmethod
+    def walls(cls, count: int) -> "Cells":
+        """Make room for `count` cells, all of them walls so far."""
+        return cls(*(np.full(count + 2 * PAD, fill) for fill in (1.0, np.nan, 1.0)))
+
+    def lines(self, n_lines: int) -> "Cells":
+        """View the cells as equal lines, each without the wall that follows it."""
+        return Cells(*(a[PAD:-PAD].reshape(n_lines, -1)[:, :-1] for a in self))
+
+
+class Kinks(NamedTuple):
+    """Cells with a kink, its share of the way through them, and both sides' rows of `Piece`."""
+
+    cells: Array
+    shares: Array
+    before: Array
+    after: Array
+
+
+class Spline(NamedTuple):
+    """For each cell the slope at its two ends, and its quartic term if there are any."""
+
+    left: Array
+    right: Array
+    quartic: Array | None
+    jumps: Array
+    kinks: Kinks
+
+
+@traced
+def _eliminate(count: Offset, rows: Stream, factors: Stream, sides: Stream) -> None:
+    factor, side = Variable(factors[-1]), Variable(sides[-1])
+    for k in loop(0, count):
+        share = 1 / (1 - rows[0, k] * factor.value)
+        factors[k] = factor.value = rows[1, k] * share
+        sides[k] = side.value = (rows[2, k] - rows[0, k] * side.value) * share
+
+
+@traced
+def _substitute(count: Offset, factors: Stream, sides: Stream) -> None:
+    slope = Variable(sides[count])
+    for k in loop(1, count + 1):
+        sides[count - k] = slope.value = sides[count - k] - factors[count - k] * slope.value
+
+
+@functools.cache
+def _network(averages: bool) -> SingleForward:
+    return SingleForward(shipped_network("faces" if averages else "slopes"))
+
+
+def sudden_cells(cells: Cells, narrow: int, steep: int) -> Array:
+    """Return the flags of `flag_sudden` for all the cells."""
+    flags = np.zeros(len(cells.slopes), np.uint8)
+    flag_sudden(
+        len(flags) - 2 * PAD,
+        *(a[PAD:] for a in (*cells, flags)),
+        narrow=narrow,
+        steep=steep,
+        lanes="register",
+    )
+    return flags
+
+
+def find_breaks(cells: Cells, averages: bool) -> tuple[Array, Array, Array, Array]:
+    """Return the sudden cells, the other breaks, and the second and fourth differences.
+
+    Breaks become walls in `cells`, and the differences stop at them.
+    """
+    count, slopes = len(cells.slopes) - 2 * PAD, cells.slopes
+    sudden = np.empty(0, np.intp) if averages else np.flatnonzero(sudden_cells(cells, 100, 30))
+    slopes[sudden] = np.nan
+    second, fourth, noise, scores = (np.empty(len(slopes)) for _ in range(4))
+    for array in (second, fourth, noise, scores):
+        array[:PAD] = array[-PAD:] = np.nan
+    write_differences(count, *(a[PAD:] for a in (*cells, second, fourth, noise)), lanes="register")
+    score_breaks(count, fourth[PAD:], noise[PAD:], scores[PAD:], lanes="register")
+    found = np.flatnonzero(scores > 0)
+    found = found[~(scores[found - 1] >= scores[found]) & ~(scores[found + 1] > scores[found])]
+    slopes[found] = second[found[:, None] + [0, 1]] = fourth[found[:, None] + [-1, 0, 1, 2]] = (
+        np.nan
+    )
+    return sudden, found, second, fourth
+
+
+def _node_slopes(cells: Cells, second: Array, fourth: Array, averages: bool) -> tuple[Array, Array]:
+    """Return the slope and the roughness at each node."""
+    size = len(cells.slopes)
+    roughness, factors, slopes = (np.zeros(size) for _ in range(3))
+    inputs, blends = (
+        np.zeros((n, _CHUNK + 16), np.float32) for n in (N_SLOPE_INPUTS[averages], N_BLENDS)
+    )
+    candidates, rows = np.zeros((N_BLENDS + 3, _CHUNK + 8)), np.empty((3, _CHUNK + 8))
+    for start in range(PAD, size - PAD, _CHUNK):
+        n = min(_CHUNK, size - PAD - start)
+        h, d, rough = cells.widths[start:], cells.slopes[start:], roughness[start:]
+        if write_roughness(n, h, d, second[start:], fourth[start:], rough, lanes="register"):
+            write_candidates(n, h, d, inputs, candidates, averages=averages, lanes="register")
+            _network(averages)(n, inputs, blends)
+        write_rows(
+            n,
+            h,
+            d,
+            fourth[start:],
+            rough,
+            candidates,
+            blends,
+            rows,
+            averages=averages,
+            lanes="register",
+        )
+        _eliminate(n, rows, factors[start:], slopes[start:])
+    _substitute(size - 1, factors, slopes)
+    return slopes, roughness
+
+
+def fit_spline(cells: Cells, averages: bool) -> Spline:
+    """Fit all lines. With `averages` the slopes are those, and smooth cells get quartics."""
+    unit = math.ldexp(
+        1, -math.frexp(float(np.median(cells.widths[PAD:-PAD][:: len(cells.widths) // 64 + 1])))[1]
+    )
+    work = Cells(cells.widths * unit, cells.slopes.copy(), cells.fuzz)  # keeps h⁴ within range
+    sudden, found, second, fourth = find_breaks(work, averages)
+    slopes, roughness = _node_slopes(work, second, fourth, averages)
+    left, right, h, quartic = slopes, np.append(slopes[1:], 0), work.widths, None
+    if averages:
+        quartic = np.zeros(len(h))
+        _write_quartics(
+            len(h) - 2 * PAD, *(a[PAD:] for a in (h, work.slopes, fourth, roughness, quartic))
+        )
+    breaks = np.append(sudden, found)
+    for ends, step in ((left, -1), (right, 1)):  # a node alone between walls has no slope
+        alone = breaks[np.isnan(work.slopes[breaks + step])]
+        ends[alone] = cells.slopes[alone]
+
+    around = found + np.array([[-1], [0], [1]])
+    fourths = np.zeros(around.shape) if quartic is None else quartic[around]
+    pieces = np.stack(
+        [h[around], work.slopes[around], left[around], right[around], fourths], axis=1
+    )
+    pieces[1, 1] = cells.slopes[found]
+    out = np.empty((12, len(found)))
+    if len(found):
+        resolve_breaks(len(found), pieces.reshape(15, -1), out, lanes=1)
+    at, kinked = found[out[0] == KINK], out[:, out[0] == KINK]
+    kinks = Kinks(at, kinked[1] / h[at], kinked[3:7], kinked[8:12])
+    left[at[kinks.shares == 0]] = kinks.after[1, kinks.shares == 0]
+    right[at[kinks.shares == 1]] = kinks.before[2, kinks.shares == 1]
+    return Spline(left, right, quartic, np.sort(np.append(sudden, found[out[0] == JUMP])), kinks)
+
+
+@lanewise
+def _write_quartics(
+    widths: Stream, slopes: Stream, fourth: Stream, roughness: Stream, out: Stream
+) -> None:
+    h, both = widths[0], 0.5 * (fourth[0] + fourth[1])
+    term = where(valid(both), both, nearest_fourth(fourth, (0, 1, -1, 2))) * (h * h * h)
+    out[0] = where(valid(slopes[0]), term * (1 - maximum(roughness[0], roughness[1])), 0)

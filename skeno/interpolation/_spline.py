@@ -1,0 +1,157 @@
+"""One interpolator for smooth, noisy and broken tables."""
+
+import functools
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..support import (
+    Array,
+    as_array,
+    as_real_array,
+    check_choice,
+    check_finite,
+    check_flag,
+    standard_floats,
+)
+from ._ppoly import TablePolynomial, check_extrapolate
+from ._spline_pieces import spline_pieces
+from ._table import Pieces, merge, periodic, read_table
+from ._times import to_times
+
+_WRAP = 64  # a sample's pull on the spline at least halves with each cell
+
+
+class ENOSpline(TablePolynomial):
+    """A cubic spline that breaks at jumps and kinks, and stays calm on noise, in linear time.
+
+    Use it like `scipy.interpolate.PchipInterpolator`. It is a `scipy.interpolate.PPoly`.
+
+    Parameters
+    ----------
+    x : array-like of shape (n,)
+        Rising or falling numbers, dates or durations. A value that stands twice is a jump.
+    y : array-like
+        Real or complex values, with `n` of them along `axis`.
+    axis : int, default=0
+        The axis of `y` that belongs to `x`.
+    extrapolate : bool or "periodic", optional
+        Outside the samples, continue the end pieces (the default), give NaN, or repeat.
+    monotone : bool, default=False
+        Make each piece run monotonically between its two samples.
+    nan_policy : {"raise", "omit"}, default="raise"
+        Refuse NaN in `y`, or leave those samples out of their own lines.
+
+    Attributes
+    ----------
+    kinks, jumps : ndarray
+        Where any line has them. A jump within a cell is listed at the cell's middle.
+    origin : datetime64, timedelta64 or None
+        For times, the earliest one. The breakpoints `x`, derivatives and integrals are in seconds
+        from there.
+
+    See Also
+    --------
+    ENOInterpolator : Plain ENO, at any order.
+    remap : Cell averages in place of point values.
+
+    Notes
+    -----
+    It meets every sample, and its derivative is continuous but at kinks and repeated x. Between
+    breaks, smooth data gives the not-a-knot cubic spline, so the error is O(h⁴) up to a jump's
+    cell and across a kink. A kink is found if five smooth samples lie on both sides, and splits
+    its cell if `y` is 1-D. Where the data is rough, a small shipped network sets each slope.
+
+    At a repeated x it takes the value on the side of larger x. Samples do not tell where in its
+    cell any other jump lies, so that cell is bridged by one cubic.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skeno import ENOSpline
+    >>> x = np.linspace(0, 1, 41)
+    >>> f = ENOSpline(x, abs(x - 0.31) + x**3 + (x > 0.71))
+    >>> f.kinks.round(12), f.jumps.round(12), f([0.31]).round(12)
+    (array([0.31]), array([0.7125]), array([0.029791]))
+    """
+
+    jumps: Array = np.empty(0)
+
+    @standard_floats
+    def __init__(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        axis: int = 0,
+        extrapolate: Any = None,
+        *,
+        monotone: bool = False,
+        nan_policy: str = "raise",
+    ) -> None:
+        wraps, monotone = check_extrapolate(extrapolate), check_flag(monotone, "monotone")
+        omit = check_choice(nan_policy, "nan_policy", ("raise", "omit")) == "omit"
+        if omit and np.ma.isMaskedArray(y):
+            y = np.ma.filled(y * 1.0, np.nan)  # type: ignore[operator]
+        values = as_array(y, "y")
+        is_complex = values.dtype.kind == "c"
+        values = values if is_complex else as_real_array(values, "y", allow_empty=True)
+        table = read_table(x, values, axis, repeats=True, bytes_a_value=128 * (1 + is_complex))
+        columns = table.y.reshape(len(table.x), -1)
+        missing = np.isnan(columns) if omit else np.zeros((1, 1), bool)
+        parts = [columns.real, columns.imag] if is_complex else [columns]
+        for part in parts:
+            check_finite(part[~missing] if omit else part, "y")
+        line_fit = functools.partial(spline_pieces, monotone=monotone, split=table.y.ndim == 1)
+        fit = functools.partial(periodic, line_fit, reach=_WRAP) if wraps else line_fit
+        if missing.any():
+            fit = functools.partial(_fit_present, fit, missing, table.y.shape[1:], extrapolate)
+        with np.errstate(all="ignore"):
+            if not columns.size:
+                breaks = np.unique(table.x)
+                pieces = Pieces(breaks, np.empty((4, len(breaks) - 1, 0)), np.empty(0), np.empty(0))
+            elif is_complex:
+                sides = [(slice(k, None, 2), fit(table.x, part)) for k, part in enumerate(parts)]
+                pieces = merge(sides, 2 * columns.shape[1])
+                pieces = pieces._replace(c=pieces.c.view(np.complex128))
+            else:
+                pieces = fit(table.x, columns)
+        self._hold(pieces, table, extrapolate)
+        self.jumps = to_times(pieces.jumps, table.origin)
+
+
+def _fit_present(
+    fit: Any, missing: Array, shape: tuple[int, ...], extrapolate: Any, x: Array, y: Array
+) -> Pieces:
+    """Fit each line to the samples that it has. Lines with the same gaps go together."""
+    groups: dict[bytes, list[int]] = {}
+    for column, gaps in enumerate(missing.T):
+        groups.setdefault(gaps.tobytes(), []).append(column)
+    parts = []
+    for columns in groups.values():
+        present = ~missing[:, columns[0]]
+        nodes = x[present]
+        where = (
+            f"the line {tuple(map(int, np.unravel_index(columns[0], shape)))} of y"
+            if shape
+            else "y"
+        )
+        if len(nodes) < 2 or nodes[0] == nodes[-1]:
+            raise ValueError(
+                f"{where} has {len(np.unique(nodes))} samples that are not NaN; it needs 2"
+            )
+        if isinstance(extrapolate, str) and not (present[0] and present[-1]):
+            raise ValueError(f"extrapolate='periodic' needs both ends, but {where} is NaN at one")
+        parts.append((columns, fit(nodes, y[present][:, columns])))
+    if len(parts) == 1:
+        return parts[0][1]
+    bounded = extrapolate is not None and not extrapolate
+    ends = np.array([part.breaks[-1] for _, part in parts])
+    # A line's last sample needs a piece that starts on it, and NaN begins just after.
+    pieces = merge(
+        parts, y.shape[1], np.nextafter(ends[ends < ends.max()], np.inf) if bounded else ()
+    )
+    for columns, part in parts if bounded else ():
+        outside = (pieces.breaks[:-1] < part.breaks[0]) | (pieces.breaks[:-1] > part.breaks[-1])
+        pieces.c[:, np.flatnonzero(outside)[:, None], columns] = np.nan
+    return pieces
