@@ -10,23 +10,27 @@ from numpy.typing import ArrayLike
 from ..support import (
     Array,
     as_array,
-    check_fits_memory,
-    check_flag,
     check_integer,
     check_real,
     count_threads,
     standard_floats,
-    thread_map,
 )
-from .blocks._methods import decode_block, encode_block
-from .container import _envelope
+from ._arrays import check_compressible, decode_array, encode_array
+from ._options import check_keep, check_relative, typed_marks
+from .blocks._survey import Goal
+from .container._envelope import header_of, read_stream
 
 DEFAULT_MAX_BYTES = 1 << 33
 
 
 @standard_floats
 def compress(
-    array: ArrayLike, tolerance: float, *, relative: bool = False, n_jobs: int | None = None
+    array: ArrayLike,
+    tolerance: float,
+    *,
+    relative: bool | str = False,
+    keep: Any = None,
+    n_jobs: int | None = None,
 ) -> bytes:
     """Compress an array to bytes within a strict maximum error, in linear time.
 
@@ -34,11 +38,14 @@ def compress(
     ----------
     array : array-like
         Floats of up to 64 bits, integers or booleans, in any shape, layout and byte order.
+        A masked array comes back as one, with its fill value in the masked places.
     tolerance : float
         No decoded value is further than this from the original. 0 restores every bit.
-    relative : bool, default=False
-        Read `tolerance` as a fraction of the range of the finite values. Fill values such as
-        1e36 count in that range: replace them by NaN, or give an absolute tolerance.
+    relative : bool or "pointwise", default=False
+        True reads `tolerance` as a fraction of the range of the finite values, without those in
+        `keep`. "pointwise" reads it as a fraction of each value, so zeros and signs survive.
+    keep : number or list of numbers, optional
+        Values that come back exactly, and that no other value turns into.
     n_jobs : int, optional
         Number of threads, for arrays of more than half a million values. It does not change
         the result.
@@ -55,8 +62,10 @@ def compress(
 
     Notes
     -----
-    The bound holds in the array's own type, at any tolerance. NaN and infinities come back in
-    place. Compressing decoded values again can add another `tolerance` of error.
+    The bound holds in the array's own type, at any tolerance. No value leaves the range of
+    the array. NaN, infinities, marks that lie apart from the data and an integer type's extremes
+    come back exactly. Compressing decoded values again can
+    add another `tolerance` of error.
 
     Examples
     --------
@@ -70,12 +79,21 @@ def compress(
     >>> bool(abs(decompress(data) - signal).max() <= 1e-6)
     True
     """
+    mask = fill = None
+    if "numpy.ma" in sys.modules and isinstance(array, np.ma.MaskedArray):
+        array, mask, fill = array.data, np.ma.getmaskarray(array), array.fill_value
     values = check_compressible(as_array(array, "array"))
-    tolerance = check_real(tolerance, "tolerance", 0)
-    n_threads = count_threads(n_jobs)
-    if check_flag(relative, "relative") and tolerance:
-        tolerance = _share_of_range(values, tolerance)
-    return encode_array(values, tolerance, None, n_threads)
+    tolerance, relative = check_real(tolerance, "tolerance", 0), check_relative(relative)
+    marks, n_threads = (
+        () if keep is None else typed_marks(check_keep(keep), values.dtype),
+        count_threads(n_jobs),
+    )
+    if relative is True and tolerance:
+        tolerance = _share_of_range(values, tolerance, marks, mask)
+    with np.errstate(all="ignore"):  # NumPy's default fill values overflow the small types
+        fill = np.array(fill or 0).astype(values.dtype)
+    goal = Goal(tolerance, relative == "pointwise", marks)
+    return encode_array(values, goal, n_threads, mask=mask, fill=fill)
 
 
 @standard_floats
@@ -96,7 +114,7 @@ def decompress(
     Returns
     -------
     ndarray
-        C-contiguous, with the shape and type of the original.
+        C-contiguous, with the shape and type of the original; masked if that was.
 
     Raises
     ------
@@ -109,52 +127,17 @@ def decompress(
         raise ValueError(f"data must be bytes from compress, got {type(data).__name__}") from None
     n_threads = count_threads(n_jobs)
     view = view.cast("B") if view.c_contiguous and view.nbytes else memoryview(view.tobytes())
-    header, blocks = _envelope.read(view, check_integer(max_bytes, "max_bytes", 0))
-    check_fits_memory(math.prod(header.shape) * header.dtype.itemsize, "the array in data")
-    out = np.empty(header.shape, _coded_type(header.dtype))
-    jobs = list(zip(blocks, header.blocks()))
-    thread_map(lambda job: decode_block(job[0], out[job[1]]), jobs, n_threads)
-    if header.dtype.kind == "b":
-        np.minimum(out, 1, out=out)
-    return (out if header.dtype.isnative else out.byteswap(inplace=True)).view(header.dtype)
+    return decode_array(read_stream(view, check_integer(max_bytes, "max_bytes", 0)), n_threads)
 
 
-def check_compressible(values: Array) -> Array:
-    """Refuse the types and shapes that a stream cannot hold."""
-    if values.dtype.str[1:] not in _envelope.TYPES:
-        raise ValueError(
-            "array must hold real floats of up to 64 bits, integers or booleans; "
-            f"got {values.dtype}"
-        )
-    if values.ndim > _envelope.MAX_DIMENSIONS:
-        raise ValueError(
-            f"array has {values.ndim} dimensions; {_envelope.MAX_DIMENSIONS} is the most"
-        )
-    return values
-
-
-def encode_array(values: Array, tolerance: float, lattice: float | None, n_threads: int) -> bytes:
-    """Encode a checked array. `lattice` is the gap of its values, if known."""
-    header = _envelope.header_of(values)
-    dtype = _coded_type(values.dtype)
-    tolerance = 0.0 if values.dtype.kind == "b" else tolerance
-
-    def encode(index: tuple) -> bytes:
-        return encode_block(values[index].astype(dtype, copy=False), tolerance, lattice)
-
-    return _envelope.write(header, thread_map(encode, header.blocks(), n_threads))
-
-
-def _coded_type(dtype: np.dtype) -> np.dtype:
-    return np.dtype(np.uint8 if dtype.kind == "b" else dtype.str[1:])
-
-
-def _share_of_range(values: Array, share: float) -> float:
-    """Return `share` of the range of the finite values."""
+def _share_of_range(values: Array, share: float, marks: tuple, mask: Array | None) -> float:
+    """Return `share` of the range of the finite values that are neither marks nor masked."""
     low, high = math.inf, -math.inf
-    header = _envelope.header_of(values)
-    for index in header.blocks():
-        block = values[index]
+    for index in header_of(values).blocks():
+        block = values[index] if mask is None else values[index][~mask[index]]
+        block = block[~np.isin(block, np.array(marks, block.dtype))] if marks else block
+        if not block.size:
+            continue
         ends = block.min().item(), block.max().item()
         if not all(map(math.isfinite, ends)):
             block = block[np.isfinite(block)]

@@ -1,13 +1,23 @@
 """The compiler from formulas to SIMD loops, and its cache. It knows nothing of ENO."""
 
-from ._integers import Index, Offset, Variable, least, loop, when
-from ._jit import kernel, part, variant
+from ._integers import (
+    Index,
+    Offset,
+    Variable,
+    double_precision,
+    either,
+    everywhere,
+    integer,
+    least,
+    loop,
+    most,
+    when,
+)
+from ._jit import kernel, part
 from ._lanes import DOUBLE, LANE_OPS, Lanes, Operand, maximum, minimum, shortcut, total, where
 from ._lanewise import lanewise, larger_size
-from ._numba import tuple_setitem
 from ._streams import Stream
 from ._traced import traced
-from ._words import count_at_most, load_word, store_word
 
 __all__ = [
     "DOUBLE",
@@ -18,22 +28,22 @@ __all__ = [
     "Operand",
     "Stream",
     "Variable",
-    "count_at_most",
+    "double_precision",
+    "either",
+    "everywhere",
+    "integer",
     "kernel",
     "lanewise",
     "larger_size",
     "least",
-    "load_word",
     "loop",
     "maximum",
     "minimum",
+    "most",
     "part",
     "shortcut",
-    "store_word",
     "total",
     "traced",
-    "tuple_setitem",
-    "variant",
     "when",
     "where",
 ]

@@ -8,7 +8,7 @@ from typing import Any
 
 from llvmlite import ir
 
-from ._lanes import INT64, Lanes, broadcast
+from ._lanes import DOUBLE, INT64, Lanes, broadcast
 from ._numba import cgutils
 
 #: The builder of the kernel being traced is the last. numba compiles under one global lock.
@@ -121,10 +121,25 @@ class _LoopNode(ir.MDValue):
 
 
 @contextlib.contextmanager
-def when(condition: Index | Lanes) -> Iterator[None]:
+def when(condition: Index | Lanes, rare: bool = False) -> Iterator[None]:
     """Run the block only if `condition` is not 0. Values leave it through a `Variable`."""
-    with builders[-1].if_then(_holds(condition)):
+    with builders[-1].if_then(_holds(condition), False if rare else None):
         yield
+
+
+@contextlib.contextmanager
+def double_precision() -> Iterator[None]:
+    """Compute in float64 within the block."""
+    builder = builders[-1]
+    outer, builder.real = builder.real, DOUBLE
+    yield
+    builder.real = outer
+
+
+def everywhere(mask: Lanes) -> Offset:
+    """Return 1 if `mask` holds in every lane, and else 0."""
+    bits = mask.builder.bitcast(mask.value, ir.IntType(mask.width))
+    return Offset(mask.builder.zext(mask.builder.icmp_unsigned("==", bits, bits.type(-1)), INT64))
 
 
 class Variable:

@@ -14,18 +14,16 @@ def kernel(function: Callable[..., Any]) -> Any:
     return compile_lazily(function, shelf_of(function.__module__), allocates=True)
 
 
-def variant(
-    function: Any, key: Any, *, owner: str | None = None, allocates: bool = True, **constants: Any
-) -> Any:
+def variant(function: Any, key: Any, owner: str, **constants: Any) -> Any:
     """Make a kernel of its own from `function`, named after `key`, with some globals replaced.
 
-    It is renewed when the source of the module `owner` changes; by default the function's own.
+    It creates no arrays, and is renewed when the source of the module `owner` changes.
     """
     copy = FunctionType(function.__code__, function.__globals__ | constants)
     copy.__qualname__ += "_" + hashlib.sha256(repr(key).encode()).hexdigest()[:16]
-    return compile_lazily(copy, shelf_of(owner or function.__module__), allocates=allocates)
+    return compile_lazily(copy, shelf_of(owner), allocates=False)
 
 
-def part(function: Callable[..., Any], *, inline: bool = True) -> Any:
+def part(function: Callable[..., Any]) -> Any:
     """Compile a piece of a kernel, cached as part of its caller. It must create no arrays."""
-    return compile_lazily(function, None, allocates=False, inline=inline)
+    return compile_lazily(function, None, allocates=False)

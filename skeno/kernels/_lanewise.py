@@ -15,7 +15,6 @@ there was one. Two constants shape the loop: `lanes` is the number of cells in a
 `padded` loop has no scalar tail, but runs on to the end of its last step.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
@@ -23,7 +22,7 @@ from llvmlite import ir
 from ._integers import Index, Variable, builders, loop
 from ._lanes import DOUBLE, INT32, INT64, Lanes, broadcast
 from ._streams import Stream
-from ._traced import as_intrinsic, traced
+from ._traced import traced
 
 
 def _placed(argument: Any, position: Index, width: int) -> Any:
@@ -46,11 +45,6 @@ def larger_size(a: Lanes, b: Lanes) -> Lanes:
     return Lanes(builder, builder.select(above, a.value, b.value))
 
 
-def _has_wide_registers(arguments: list[Any]) -> bool:
-    stream = next(argument for argument in arguments if isinstance(argument, Stream))
-    return "+avx512f" in stream.context.codegen().magic_tuple()[2]
-
-
 class lanewise(traced):
     """Decorator that makes a formula the kernel ``f(count, *arguments, **constants)``."""
 
@@ -59,7 +53,7 @@ class lanewise(traced):
         builder, (count, *rest) = builders[-1], arguments
         lanes = constants.pop("lanes", 8 if builder.real == DOUBLE else 16)
         if lanes == "register":
-            lanes = (8 if _has_wide_registers(rest) else 4) * (1 if builder.real == DOUBLE else 2)
+            lanes = (8 if builder.wide_registers else 4) * (1 if builder.real == DOUBLE else 2)
         loops = [(0, count, lanes)]
         if not constants.pop("padded", False) and lanes > 1:
             loops = [(0, count & -lanes, lanes), (count & -lanes, count, 1)]
@@ -73,10 +67,3 @@ class lanewise(traced):
             for lane in [] if result is None else peaks.value.split():
                 peak = larger_size(lane, peak)
         return peak
-
-    def inline(self, **constants: Any) -> Callable[..., Any]:
-        """Return the loop as ``f((count, arguments, ...))``, to call from numba code.
-
-        It computes in the precision of its first array.
-        """
-        return as_intrinsic(self.trace, None, **constants)

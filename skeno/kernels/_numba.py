@@ -6,11 +6,10 @@ from typing import Any
 
 import numba
 from numba.core import caching, cgutils, compiler, runtime, serialize
-from numba.cpython.unsafe.tuple import tuple_setitem
 
 from ._cache import Shelf
 
-__all__ = ["cgutils", "compile_lazily", "tuple_setitem"]
+__all__ = ["cgutils", "compile_lazily"]
 
 
 class _Cache(caching.NullCache):
@@ -44,9 +43,7 @@ def _refuse(*arguments: Any) -> None:
     )
 
 
-def compile_lazily(
-    function: Callable[..., Any], shelf: Shelf | None, *, allocates: bool, inline: bool = False
-) -> Any:
+def compile_lazily(function: Callable[..., Any], shelf: Shelf | None, *, allocates: bool) -> Any:
     """Return `function` as serial, GIL-free, strictly IEEE code, compiled at its first call.
 
     Without a `shelf` it can be called only from other kernels. Unless it `allocates`, it takes
@@ -59,7 +56,7 @@ def compile_lazily(
         nogil=True,
         error_model="numpy",
         _nrt=allocates,
-        forceinline=inline,
+        forceinline=shelf is None,
         no_cpython_wrapper=shelf is None,
         no_cfunc_wrapper=True,
     )

@@ -10,7 +10,7 @@ from llvmlite import ir
 from numba import types
 
 from ._integers import Index, Offset, raw
-from ._lanes import DOUBLE, INT32, INT64, Lanes, shuffle
+from ._lanes import DOUBLE, INT32, INT64, Lanes, broadcast, shuffle
 from ._numba import cgutils
 
 Key = Index | tuple[Index, ...]
@@ -91,6 +91,15 @@ class Stream:
     def put_word(self, index: Index, word: Index) -> None:
         """Undo `word`."""
         self.builder.store(self._little(raw(word)), self.span(index, 8, INT64), align=1)
+
+    def count_at_most(self, key: Key, count: int, limit: Offset) -> Offset:
+        """Count how many of `count` unsigned entries from `key` on are at most `limit`."""
+        builder = self.builder
+        entries = builder.load(self.span(key, count, ir.VectorType(self.element, count)), align=1)
+        below = builder.icmp_unsigned(
+            "<=", entries, broadcast(builder, builder.trunc(limit.value, self.element), count)
+        )
+        return Offset(builder.zext(builder.ctpop(builder.bitcast(below, ir.IntType(count))), INT64))
 
     def interleave(self, even: Lanes, odd: Lanes, start: Index = 0) -> None:
         """Write ``a[start + 2 * i]`` and the entry after it."""

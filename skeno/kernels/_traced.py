@@ -8,8 +8,7 @@ Array arguments arrive as `Stream`, floats as `Lanes` of width 1, integers as `O
 lists and named tuples as themselves. Keyword arguments are compile-time constants.
 """
 
-import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 from numba import types
@@ -41,35 +40,18 @@ def _argument(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     return Offset(context.cast(builder, value, kind, types.int64))
 
 
-@contextlib.contextmanager
-def tracing(builder: Any, single: bool = False) -> Iterator[None]:
-    """Send the code of the block to `builder`. It computes in float32 if `single`."""
-    builder.real = FLOAT if single else DOUBLE
-    builders.append(builder)
-    try:
-        yield
-    finally:
-        builders.pop()
-
-
-def as_intrinsic(
-    function: Callable[..., Any], single: bool | None = False, **constants: Any
-) -> Any:
-    """Return `function` as ``f((arguments, ...))``, to call from numba code.
-
-    It gives the number that `function` returns, or 0. If `single` is None, the first array sets
-    the precision.
-    """
+def _as_intrinsic(function: Callable[..., Any], single: bool = False, **constants: Any) -> Any:
+    """Return `function` as ``f((arguments, ...))``, which gives the number it returns, or 0."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kinds = signature.args[0]
-        first = (
-            next(kind for kind in kinds if isinstance(kind, types.Array))
-            if single is None
-            else None
-        )
-        with tracing(builder, bool(single) if first is None else first.dtype == types.float32):
-            result = function(*_argument(context, builder, kinds, values[0]), **constants)
+        builder.real = FLOAT if single else DOUBLE
+        builder.wide_registers = "+avx512f" in context.codegen().magic_tuple()[2]
+        builders.append(builder)
+        try:
+            arguments = _argument(context, builder, signature.args[0], values[0])
+            result = function(*arguments, **constants)
+        finally:
+            builders.pop()
         if isinstance(result, Offset):
             return builder.sitofp(result.value, DOUBLE)
         if result is None:
@@ -103,7 +85,7 @@ class traced:
         if key not in self._kernels:
             owner = self.function.__module__
             self._kernels[key] = variant(
-                _entry, (owner, self.function.__name__, key), owner=owner, allocates=False,
-                _body=as_intrinsic(self.trace, **constants),
+                _entry, (owner, self.function.__name__, key), owner,
+                _body=_as_intrinsic(self.trace, **constants),
             )  # fmt: skip
         return self._kernels[key]

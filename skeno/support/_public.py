@@ -16,7 +16,7 @@ class Public(abc.ABCMeta):
 
 def _by_public_name(cls: type) -> Any:
     if cls.__module__.startswith("skeno."):
-        for home in ("skeno", "skeno.euler"):
+        for home in ("skeno", "skeno.euler"):  # the classes of skeno.zarr live in that module
             if cls.__name__ in importlib.import_module(home).__all__:
                 return pkgutil.resolve_name, (f"{home}:{cls.__name__}",)
     return cls.__qualname__

@@ -1,151 +1,189 @@
 """Where the samples of each stage lie in the codec's flat work array, ghosts included.
 
-A stage reads the known samples from one compact region and writes them, with its new ones, into
-another. Rows start on multiples of 16, and the room between them takes ghost values and the
-overrun of the vector loops. The last stage writes the finished grid, without gaps.
+A stage halves the spacing along one axis. It reads the known samples from one compact region and
+writes them, with its new ones, into another. Rows start on multiples of 16, and the room between
+them takes ghost values and the overrun of the vector loops.
 """
 
 import functools
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...kernels import Lanes, Offset, Stream, lanewise, part
+from ...kernels import Index, Lanes, Offset, Stream, either, lanewise, least, loop, when
 from ...multiresolution import plan_stages
 from ...support import Array
+from ..container._fields import corrupt
 
 MARGIN = 64  # around every region
+Shape = tuple[int, ...]
 
-#: One row for each stage. `known`, `new` and `steps` are (z, y, x): the two counts of samples
-#: and the spacing of the known ones in the grid.
-STAGE = np.dtype(
-    [
-        *((name, np.int64) for name in ("level", "axis", "here", "pitch", "there", "fine_pitch")),
-        *((name, np.int64, 3) for name in ("known", "new", "steps")),
-    ]
-)
+
+class Stage(NamedTuple):
+    """The counts of known and new samples, and the spacing of the known ones, are (z, y, x)."""
+
+    level: Any
+    axis: Any
+    here: Any
+    pitch: Any
+    there: Any
+    fine_pitch: Any
+    known: Any
+    new: Any
+    spacing: Any
+
+    @classmethod
+    def read(cls, stages: Stream, index: Offset) -> "Stage":
+        """Load a row of `Geometry.stages`, in traced code."""
+        values = [stages.item(index, k) for k in range(15)]
+        return cls._make([*values[:6], values[6:9], values[9:12], values[12:]])
 
 
 class Geometry(NamedTuple):
-    """The stages, where the first sample, ghost rows and finished grid go, and the array sizes."""
+    """The stages, where the first sample and the finished grid go, and the sizes of the arrays."""
 
     stages: Array
     first: int
-    spare: int
     finished: int
     arena_size: int
     history_size: int
+    most_tokens: int
 
 
 def _pitch(n: int) -> int:
     return (n + 5 + 15) // 16 * 16
 
 
+def count_stages(shape: Shape) -> list[int]:
+    """Return how many stages each axis has."""
+    return [(n - 1).bit_length() for n in shape]
+
+
 @functools.lru_cache(maxsize=64)
-def geometry(shape: tuple[int, int, int]) -> Geometry:
-    """Lay out the stages that fill a grid from its first sample."""
-    plan = plan_stages(shape, (max(shape) - 1).bit_length())
-    known = [[len(range(n)[part]) for n, part in zip(shape, stage.known)] for stage in plan]
-    new = [[len(range(n)[part]) for n, part in zip(shape, stage.new)] for stage in plan]
-    sizes = [z * y * _pitch(x) for z, y, x in reversed(known)]
-    spare = MARGIN
-    starts = [spare + 5 * _pitch(shape[2]) + MARGIN]
+def usual_order(shape: Shape) -> tuple[Shape, Shape]:
+    """Return the axis and the level of each stage, if all axes are refined in turn."""
+    plan = plan_stages(shape, max(count_stages(shape)))
+    return tuple(stage.axis for stage in plan), tuple(stage.level for stage in plan)
+
+
+@functools.lru_cache(maxsize=256)
+def geometry(shape: Shape, order: Shape) -> Geometry:
+    """Lay out stages along the axes in `order`. Their levels are the usual order's."""
+    if [order.count(axis) for axis in range(3)] != count_stages(shape):
+        raise corrupt("a block's stages do not fit its shape")
+    spacing, plan = [1 << count for count in count_stages(shape)], []
+    for axis in order:
+        known = [-(-n // step) for n, step in zip(shape, spacing)]
+        new = [
+            *known[:axis],
+            -(-shape[axis] * 2 // spacing[axis]) - known[axis],
+            *known[axis + 1 :],
+        ]
+        plan.append((known, new, list(spacing)))
+        spacing[axis] //= 2
+    sizes = [z * y * _pitch(x) for (z, y, x), _, _ in reversed(plan)]
+    starts = [5 * _pitch(shape[2]) + 2 * MARGIN]  # the ghost rows come first
     for turn in (0, 1):
         starts.append(starts[-1] + max(sizes[turn::2], default=0) + MARGIN)
-    places = [(starts[(len(plan) - 1 - s) % 2], _pitch(x)) for s, (_, _, x) in enumerate(known)]
-    places.append((starts[2], shape[2]))
-    stages = [
-        (stage.level, stage.axis, *places[s], *places[s + 1], known[s], new[s], stage.steps)
-        for s, stage in enumerate(plan)
+    places = [
+        (starts[(len(plan) - 1 - s) % 2], _pitch(known[2])) for s, (known, _, _) in enumerate(plan)
     ]
-    history = max((_history_rows(z, y) * _pitch(x) for z, y, x in known), default=0) + 2 * MARGIN
-    size = starts[2] + shape[0] * shape[1] * shape[2] + MARGIN
-    return Geometry(np.array(stages, STAGE), places[0][0], spare, starts[2], size, history)
+    places.append((starts[2], shape[2] if order[-1:] == (2,) else _pitch(shape[2])))
+    stages = [
+        (level, axis, *places[s], *places[s + 1], *plan[s][0], *plan[s][1], *plan[s][2])
+        for s, (axis, level) in enumerate(zip(order, usual_order(shape)[1]))
+    ]
+    history = max((history_rows(z, y) * _pitch(x) for (z, y, x), _, _ in plan), default=0)
+    # Samples, a flag for every group, and changes of weights.
+    tokens = sum(
+        z * y * (x + x // 16 + 1) + 17 * (z * y * x // 8192 + 8) for _, (z, y, x), _ in plan
+    )
+    size = starts[2] + shape[0] * shape[1] * places[-1][1] + MARGIN
+    return Geometry(
+        np.array(stages, np.int64).reshape(-1, 15),
+        places[0][0],
+        starts[2],
+        size,
+        history + 2 * MARGIN,
+        tokens + 2,
+    )
 
 
-@functools.lru_cache(maxsize=64)
-def most_tokens(shape: tuple[int, int, int]) -> int:
-    """Bound the tokens of a grid: its samples, a flag for every group, and changes of weights."""
-    stages = geometry(shape).stages["new"].tolist()
-    return 2 + sum(z * y * (x + x // 16 + 1) + 17 * (z * y * x // 8192 + 8) for z, y, x in stages)
-
-
-def _history_rows(planes: int, rows: int) -> int:
+def history_rows(planes: Any, rows: Any) -> Any:
     """Count a row of zeros, and the rows of the last two planes, or the last four rows."""
-    return 1 + (2 * rows if planes > 1 else 4)
+    return 5 + (planes > 1) * (2 * rows - 4)
 
 
-history_rows = part(_history_rows)
-
-
-@part
-def history_offsets(
-    z: int, y: int, planes: int, rows: int, pitch: int
-) -> tuple[int, tuple[int, ...]]:
+def history_offsets(z: Offset, y: Offset, stage: Stage) -> tuple[Offset, list[Offset]]:
     """Locate the history of row (z, y), and that of the earlier rows which it reads.
 
     They are (z, y−1), (z, y−2), (z−1, y), (z−1, y−1) and (z−1, y+1). Those outside
     the stage read zeros.
     """
-    base, ring = MARGIN + pitch, -1 if planes > 1 else 3
-    own, back = base + z % 2 * rows * pitch, base + ((z + 1) % 2 * rows + y) * pitch
-    return own + (y & ring) * pitch, (
-        own + (y - 1 & ring) * pitch if y > 0 else MARGIN,
-        own + (y - 2 & ring) * pitch if y > 1 else MARGIN,
-        back if z > 0 else MARGIN,
-        back - pitch if z > 0 and y > 0 else MARGIN,
-        back + pitch if z > 0 and y + 1 < rows else MARGIN,
-    )
-
-
-def _beyond(a: Lanes, b: Lanes, c: Lanes, distance: Lanes, curve: Lanes) -> Lanes:
-    """Continue the parabola through a, b and c by `distance` samples past a."""
-    return a + (distance * (a - b) + curve * ((a - b) - (b - c)))
-
-
-_scalar_beyond = part(_beyond)
+    (planes, rows, _), pitch = stage.known, stage.pitch
+    base, ring = MARGIN + pitch, either(planes > 1, -1, 3)
+    own, back = base + (z & 1) * rows * pitch, base + ((z + 1 & 1) * rows + y) * pitch
+    earlier = [
+        (y > 0, own + (y - 1 & ring) * pitch),
+        (y > 1, own + (y - 2 & ring) * pitch),
+        (z > 0, back),
+        ((z > 0) & (y > 0), back - pitch),
+        ((z > 0) & (y + 1 < rows), back + pitch),
+    ]
+    return own + (y & ring) * pitch, [either(inside, place, MARGIN) for inside, place in earlier]
 
 
 @lanewise
 def _extrapolate(
-    known: Stream, end: Offset, inward: Offset, further: Offset, distance: Lanes, curve: Lanes,
-    target: Offset,
-) -> None:  # fmt: skip
-    known[target] = _beyond(known[end], known[end + inward], known[end + further], distance, curve)
+    known: Stream, end: Offset, step: Offset, n: Offset, d: Offset, target: Offset
+) -> None:
+    """Continue the parabola through the last three of `n` samples by `d`; a line or a constant."""
+    a, b, c = (known[end + step * least(n - 1, k)] for k in range(3))
+    curve = ((n > 2) * (d * (d + 1) >> 1)).real()
+    known[target] = a + (d.real() * (a - b) + curve * ((a - b) - (b - c)))
 
 
 @lanewise
-def _move(known: Stream, source: Offset, target: Offset) -> None:
+def copy_row(known: Stream, source: Offset, target: Offset) -> None:
+    """Copy forward within one array."""
     known[target] = known[source]
 
 
-_ghost_row = _extrapolate.inline(padded=True)
-copy_row = _move.inline(padded=True)
+@lanewise
+def fill(array: Stream, key: tuple, value: Lanes) -> None:
+    """Set entries to one value."""
+    array[*key] = value
 
 
-@part
-def add_ghosts(known: Array, start: int, n: int) -> None:
-    """Give a row two ghosts before and three after. Short rows continue as a line or a constant."""
-    real, inward, further = known.dtype.type, min(n - 1, 1), min(n - 1, 2)
+def add_ghosts(known: Stream, start: Offset, n: Offset) -> None:
+    """Give a row two ghosts before and three after."""
     for end, out, depth in ((start, -1, 2), (start + n - 1, 1, 3)):
-        a, b = known[np.uint64(end)], known[np.uint64(end - out * inward)]
-        c = known[np.uint64(end - out * further)]
         for d in range(1, depth + 1):
-            curve = real((n > 2) * d * (d + 1) // 2)
-            known[np.uint64(end + out * d)] = _scalar_beyond(a, b, c, real(d), curve)
+            _extrapolate.function(known, end, -out, n, n * 0 + d, end + out * d)
 
 
-@part
-def locate_row(
-    known: Array, first: int, stride: int, n: int, index: int, spare: int, width: int
-) -> int:
-    """Return where known row `index` of `n` starts. A ghost row is first built at `spare`."""
-    if 0 <= index < n:
-        return first + index * stride
-    end, inward = (first, stride) if index < 0 else (first + (n - 1) * stride, -stride)
-    d = -index if index < 0 else index - n + 1
-    curve = float((n > 2) * d * (d + 1) // 2)
-    _ghost_row(
-        (width, known, end, inward * min(n - 1, 1), inward * min(n - 1, 2), float(d), curve, spare)
-    )
-    return spare
+def locate_rows(
+    known: Stream, row: Offset, stride: Offset, n: Offset, k: Offset, stage: Stage
+) -> list[Offset]:
+    """Return where the known rows k − 2 to k + 3 of `n` start, and build those that are ghosts."""
+
+    def spare(j: Index) -> Offset:
+        return MARGIN + (j + 2 - (j > 0)) * stage.pitch
+
+    with when((k < 2) | (k + 3 >= n)):
+        for j in loop(-2, 4):
+            before = k + j < 0
+            with when(before | (k + j >= n)):
+                end = row + either(before, -k, n - 1 - k) * stride
+                d = either(before, -(k + j), k + j - n + 1)
+                _extrapolate.trace(
+                    stage.known[2],
+                    known,
+                    end,
+                    either(before, stride, -stride),
+                    n,
+                    d,
+                    spare(j),
+                    padded=True,
+                )
+    return [either((k + j >= 0) & (k + j < n), row + j * stride, spare(j)) for j in range(-2, 4)]

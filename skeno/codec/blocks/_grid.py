@@ -1,120 +1,191 @@
-"""A block as a quantised grid, plus the values that the grid does not meet, stored as they are."""
+"""A block as a grid and a map, plus the values that those do not meet, stored as they are."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels import Lanes, Stream, lanewise
 from ...support import Array
-from ..container._fields import Reader, corrupt, pack_planes, short_double, varint
-from ._pyramid import decode_grid, encode_grid
-from ._run_formulas import nearest
-from ._survey import STEP_UNIT, Plan, Survey, bridge_short_gaps
+from ..container._fields import Reader, pack_mask, pack_planes
+from ._exact import as_decimals, as_fixed_point, as_patterns, count_levels, from_levels
+from ._geometry import Shape
+from ._maps import MAPS, Affine, Listed
+from ._pyramid import STEP_UNIT, decode_grid, encode_grid
+from ._quantising import Candidate, bridge_short_gaps, guess_gap, of_logarithms, on_lattice, within
+from ._stage_order import choose_order
+from ._survey import Goal, Survey
 
-_DOUBLE, _WHOLE, _EXCEPTIONS = 1, 2, 4
-_RUN = np.dtype(np.uint32)
-
-
-@lanewise
-def _to_grid(values: Stream, offset: Lanes, unit: Lanes, grid: Stream, *, whole: bool) -> None:
-    scaled = (values[0] - offset) / unit
-    grid[0] = nearest(scaled) if whole else scaled
+_EXCEPTIONS, _NO_GRID = 8, 7
 
 
-def _write_value(grid: Stream, offset: Lanes, unit: Lanes, out: Stream) -> None:
-    """What the decoder gives, and so what the encoder must check."""
-    out[0] = grid[0] * unit + offset
+class Coded(NamedTuple):
+    """The bytes of a block, and the order of its stages."""
+
+    data: bytes
+    order: Shape
 
 
-_from_grid = lanewise(_write_value)
-
-
-@lanewise
-def _restored_error(grid: Stream, offset: Lanes, unit: Lanes, out: Stream, values: Stream) -> Lanes:
-    _write_value(grid, offset, unit, out)
-    return values[0] - out[0]
-
-
-def _restore(grid: Array, plan: Plan, out: Array) -> None:
-    """Turn decoded grid values into the flat array `out`."""
-    if out.dtype.char in "fd":
-        _from_grid(len(out), grid, plan.offset, plan.unit, out)
-        return
-    values = np.empty(len(out))
-    _from_grid(len(out), grid, plan.offset, plan.unit, values)
-    if out.dtype.kind != "f":
-        info = np.iinfo(out.dtype)
-        np.fmax(
-            np.fmin(values, min(info.max, 2**53), out=values), max(info.min, -(2**53)), out=values
-        )
-    out[...] = values
-
-
-def _misses(values: Array, grid: Array, plan: Plan, tolerance: float) -> Array | None:
-    """Mark the samples whose decoded `grid` breaks the bound, or return None if there are none."""
-    decoded = grid if grid.dtype == values.dtype else np.empty_like(values)
-    if values.dtype.char not in "fd":
-        _restore(grid, plan, decoded)
-    elif _restored_error(len(grid), grid, plan.offset, plan.unit, decoded, values) < tolerance:
-        return None
-    if values.dtype.kind != "f":
-        broken = np.maximum(values, decoded) - np.minimum(values, decoded)
-        broken = broken.view(f"u{values.itemsize}") > min(
-            int(tolerance), 2 ** (8 * values.itemsize) - 1
-        )
-    elif tolerance == 0:
-        broken = values.view(f"u{values.itemsize}") != decoded.view(f"u{values.itemsize}")
-    else:  # strictly below, since the difference itself is rounded
-        broken = ~(np.abs(np.subtract(values, decoded, dtype=np.float64)) < tolerance)
-    return broken if broken.any() else None
-
-
-def encode_grid_block(block: Array, found: Survey, plan: Plan, tolerance: float) -> bytes:
-    """Encode a contiguous block of three axes. The bound is checked on what will be decoded."""
-    grid = np.empty(block.size, plan.real)
-    if found.special is None:
-        _to_grid(block.size, found.values, plan.offset, plan.unit, grid, whole=plan.whole)
+def _candidates(
+    flat: Array, found: Survey, goal: Goal, pack: Callable[[Array], bytes]
+) -> Iterator[Candidate | None]:
+    """Yield the grids that are worth trying. After a None come those for when the others are poor."""
+    tolerance, is_float = goal.tolerance, flat.dtype.kind == "f"
+    if goal.lattice:
+        yield on_lattice(found, 0.0, goal.lattice, 0.0)
+    elif goal.pointwise and tolerance:
+        yield of_logarithms(found, flat.dtype, tolerance)
     else:
-        scaled = (found.values - np.float64(plan.offset)) / plan.unit
-        bridge_short_gaps(scaled)
-        grid[:] = np.rint(scaled) if plan.whole else scaled
-    steps = np.array(plan.steps) / STEP_UNIT
-    coded, decoded_grid = encode_grid(grid.reshape(block.shape), steps, plan.whole, plan.copies)
-    values = block.ravel()
-    stored = _misses(values, decoded_grid, plan, tolerance)
+        sample = np.sort(found.windows[1])
+        n_levels, distinct = count_levels(sample), sample[:1]
+        # A lattice shows in the sample's smallest gap, which the tolerance then rules out at once.
+        gaps = sample[1:] - sample[:-1]
+        smallest = gaps[gaps > 0].min(initial=math.inf)
+        if smallest > 2 * tolerance or smallest >= 1:
+            distinct = np.unique(found.windows)
+        gap = guess_gap(distinct)
+        if not is_float:
+            step = gap if gap > 1 and not ((found.values - found.low) % gap > 0).any() else 1.0
+            first = on_lattice(
+                found,
+                found.low % step,
+                step,
+                tolerance if step > 2 * tolerance or step == 1 else tolerance // step * step,
+            )
+        elif tolerance:
+            first = within(found, flat.dtype, tolerance, gap)
+        else:
+            first = as_decimals(found, flat.dtype, distinct)
+        if first:
+            yield first
+        span = found.high - found.low
+        spaced = (
+            first.map.unit if first and first.plan.whole and isinstance(first.map, Affine) else 0.0
+        )
+        sparse = 8 * n_levels < len(flat) and span > n_levels * 2 * max(tolerance, spaced)
+        if (sparse and (tolerance or not first or not is_float or n_levels <= 16)) or (
+            not first and gap
+        ):
+            yield from from_levels(found, flat, 2 * tolerance, pack)
+    yield None
+    if is_float:
+        yield as_fixed_point(found, flat)
+        sizes = np.abs(found.windows[1])
+        if np.count_nonzero(
+            (sizes > 0) & (sizes < max(found.high, -found.low) * 2.0**-14)
+        ) < 0.05 * len(sizes):
+            return
+    yield as_patterns(found, flat)
+
+
+def _misses(values: Array, decoded: Array, goal: Goal) -> Array:
+    """Mark the samples that break the bound, or turn into a value to keep."""
+    bits = f"u{values.itemsize}"
+    broken = values.view(bits) != decoded.view(bits)
+    if goal.tolerance and (values.dtype.kind == "f" or goal.pointwise):
+        error = np.abs(np.subtract(values, decoded, dtype=np.float64))
+        # Strictly below, since the difference itself is rounded.
+        if goal.pointwise:
+            sizes = np.abs(values, dtype=np.float64)
+            rounding = (values.dtype.kind != "f") * (sizes > 2.0**52) * sizes * 2.0**-51
+            broken &= ~(error + rounding < goal.tolerance * (1 - 2.0**-51) * sizes - 5e-324) | (
+                decoded == 0
+            )
+        else:
+            broken &= ~(error < goal.tolerance)
+    elif goal.tolerance:
+        apart = np.maximum(values, decoded) - np.minimum(values, decoded)
+        broken = apart.view(bits) > min(int(goal.tolerance), 2 ** (8 * values.itemsize) - 1)
+    if goal.keep and goal.tolerance:
+        broken |= np.isin(decoded, np.array(goal.keep, values.dtype))
+    return broken
+
+
+def _encode(
+    block: Array, found: Survey, goal: Goal, free: Array | None, candidate: Candidate
+) -> Coded:
+    """The bound is checked on what will be decoded."""
+    (grid, plan, mapping), flat = candidate, block.ravel()
     if found.special is not None:
-        stored = found.special if stored is None else stored | found.special
-
-    flags = (
-        _DOUBLE * (plan.real is np.float64)
-        | _WHOLE * plan.whole
-        | _EXCEPTIONS * (stored is not None)
+        bridge_short_gaps(grid, float(plan.whole))
+    order = choose_order(grid.reshape(block.shape), plan.steps[0] / STEP_UNIT)
+    coded, grid = encode_grid(grid.reshape(block.shape), plan, order)
+    decoded, stored = (
+        grid if isinstance(mapping, Affine) and grid.dtype == flat.dtype else np.empty_like(flat),
+        found.special,
     )
-    parts = [bytes([flags]), short_double(plan.offset), short_double(plan.unit)]
-    parts += map(varint, plan.steps)
-    if stored is not None:
-        edges = np.flatnonzero(np.diff(stored, prepend=False, append=False))
-        runs = np.diff(edges, prepend=0).astype(_RUN).reshape(-1, 2)
-        parts += [varint(len(runs)), pack_planes(runs.T.ravel()), pack_planes(values[stored])]
-    return b"".join([*parts, coded])
+    if isinstance(mapping, Affine) and flat.dtype.char in "fd":
+        error = mapping.largest_error(grid, decoded, found.values)
+        checked = error < goal.tolerance and not any(
+            found.low <= v <= found.high for v in goal.keep
+        )
+    else:
+        whole = mapping.completed(grid, flat, stored) if hasattr(mapping, "completed") else mapping
+        whole.restore(grid, decoded, stored)
+        checked = False
+    if not checked and (broken := _misses(flat, decoded, goal)).any():
+        stored = broken if stored is None else stored | broken
+    if hasattr(mapping, "completed"):
+        mapping = whole if stored is found.special else mapping.completed(grid, flat, stored)
+    return Coded(
+        _assemble(MAPS.index(type(mapping)), flat, stored, free, [mapping.pack(), coded]), order
+    )
 
 
-def decode_grid_block(reader: Reader, out: Array) -> None:
+def _assemble(
+    code: int, flat: Array, stored: Array | None, free: Array | None, rest: list[bytes]
+) -> bytes:
+    stored = stored if free is None or stored is None else stored & ~free
+    if stored is None or not stored.any():
+        return b"".join([bytes([code]), *rest])
+    return b"".join(
+        [bytes([code | _EXCEPTIONS]), pack_mask(stored), pack_planes(flat[stored]), *rest]
+    )
+
+
+def encode_grid_block(
+    block: Array, found: Survey, goal: Goal, free: Array | None, pack: Callable[[Array], bytes]
+) -> Coded:
+    """Encode a contiguous block of three axes, whose `free` values do not matter.
+
+    `pack` codes a vector without loss.
+    """
+    if math.isnan(found.low):
+        return Coded(_assemble(_NO_GRID, block.ravel(), found.special, free, []), ())
+    best = None
+    for candidate in _candidates(block.ravel(), found, goal, pack):
+        if candidate is not None:
+            coded = _encode(block, found, goal, free, candidate)
+            best = coded if best is None or len(coded.data) < len(best.data) else best
+        elif best is not None and len(best.data) < 0.6 * block.nbytes:
+            break
+    assert best is not None
+    return best
+
+
+def decode_grid_block(
+    reader: Reader, out: Array, free: Array | None, unpack: Callable[[memoryview, Array], None]
+) -> None:
     """Undo `encode_grid_block` into the contiguous array `out`."""
-    flags = reader.varint(7)
-    offset, unit = reader.double(), reader.double()
-    steps = tuple(reader.varint(2**53) for _ in range(4))
-    if min(steps) == 0:
-        raise corrupt("a quantiser step is 0")
-    plan = Plan(
-        offset, unit, np.float64 if flags & _DOUBLE else np.float32, bool(flags & _WHOLE), steps
+    flat, skipped, (has_exceptions, code) = (
+        out.ravel(),
+        free,
+        divmod(reader.varint(15), _EXCEPTIONS),
     )
-    flat = out.ravel()
-    if flags & _EXCEPTIONS:
-        runs = reader.planes(2 * reader.varint(out.size), _RUN).reshape(2, -1).astype(np.int64)
-        if runs.sum() > out.size:
-            raise corrupt("stored values lie outside their block")
-        stored = np.repeat(np.tile([False, True], runs.shape[1]), runs.T.ravel())
-        values = reader.planes(int(runs[1].sum()), out.dtype)
-    grid = decode_grid(reader, out.shape, plan.real, np.array(steps) / STEP_UNIT, plan.whole)
-    _restore(grid, plan, flat)
-    if flags & _EXCEPTIONS:
-        flat[: len(stored)][stored] = values
+    if has_exceptions:
+        stored = reader.mask(out.size)
+        values = reader.planes(int(np.count_nonzero(stored)), out.dtype)
+        skipped = stored if free is None else stored | free
+    if code == _NO_GRID:
+        flat[:] = 0
+    elif code >= len(MAPS):
+        raise ValueError(f"data uses map {code}, from a newer skeno; upgrade to read it")
+    else:
+        if MAPS[code] is Listed:
+            mapping = Listed(np.empty(max(reader.varint(out.size), 1), out.dtype), b"")
+            unpack(reader.take(reader.varint()), mapping.levels)
+        else:
+            mapping = MAPS[code].read(reader, flat)
+        mapping.restore(decode_grid(reader, out.shape), flat, skipped)
+    if has_exceptions:
+        flat[stored] = values

@@ -1,17 +1,19 @@
 """One block of an array: the choice among the ways to code it, and its orientation."""
 
+import functools
 import math
 
 import numpy as np
 
 from ...support import Array
-from ..container._fields import Reader, corrupt, little_endian
-from ._bits import decode_bits_block, encode_bits_block
+from ..container._fields import Reader, corrupt, little_endian, sized
 from ._grid import decode_grid_block, encode_grid_block
-from ._survey import choose_plan, lattice_plan, survey
+from ._survey import Goal, survey
 
-RAW, CONSTANT, GRID, BITS = range(4)
+RAW, CONSTANT, OLD_GRID, OLD_BITS, GRID, SLICES = range(6)
 _LONG_ROW = 32
+_MOST_SLICES, _SMALLEST_SLICE = 32, 1024  # for coding them one by one to be worth a try
+_DEEPEST = 4  # blocks within blocks
 
 
 def _folded(shape: tuple[int, ...]) -> list[int]:
@@ -20,62 +22,100 @@ def _folded(shape: tuple[int, ...]) -> list[int]:
     return [math.prod(lengths[:-2]), *lengths[-2:]] if len(lengths) > 3 else lengths
 
 
-def _turned(lengths: list[int], turns: int) -> tuple[list[int], tuple[int, ...]]:
-    """Move the last axis to the front `turns` times; return the order and the grid's shape."""
+@functools.lru_cache(maxsize=64)
+def _turned(shape: tuple[int, ...], turns: int) -> tuple[list[int], list[int], tuple[int, ...]]:
+    """Move the last folded axis to the front `turns` times.
+
+    Return the folded lengths, their new order, and the grid's shape.
+    """
+    lengths = _folded(shape)
+    if turns >= len(lengths):
+        raise corrupt("a block is turned more often than it has axes")
     order = [(axis - turns) % len(lengths) for axis in range(len(lengths))]
-    return order, (*[1] * (3 - len(order)), *(lengths[axis] for axis in order))
+    return lengths, order, (*[1] * (3 - len(order)), *(lengths[axis] for axis in order))
 
 
-def _candidates(block: Array, tolerance: float, lattice: float | None) -> list[tuple[int, bytes]]:
-    """Encode a contiguous block as a grid, and by its bits where a grid is missing or poor."""
-    values = block.ravel()
-    found = survey(
-        values if values.dtype.char in "fd" else values.astype(np.float64), lattice or tolerance
-    )
-    if found.low == found.high or math.isnan(found.low):
-        patterns = values.view(f"u{values.itemsize}")
-        if (patterns == patterns[0]).all():
-            return [(CONSTANT, little_endian(values[:1]).tobytes())]
-    if lattice is None or math.isnan(found.low):
-        plan = choose_plan(found, block.dtype, tolerance)
-    else:
-        plan = lattice_plan(found, 0.0, lattice, 0.0)
-    options = [] if plan is None else [(GRID, encode_grid_block(block, found, plan, tolerance))]
-    if not options or (block.dtype.kind == "f" and len(options[0][1]) > 0.6 * block.nbytes):
-        options.append((BITS, encode_bits_block(block, tolerance)))
-    return options
+def _oriented(view: Array, turns: int) -> Array:
+    lengths, order, shape = _turned(view.shape, turns)
+    block = np.ascontiguousarray(view.reshape(lengths).transpose(order)).reshape(shape)
+    return block if block.flags.aligned else block.copy()
 
 
-def encode_block(view: Array, tolerance: float, lattice: float | None) -> bytes:
-    """Encode a block of native-order numbers. `lattice` is the gap of its values, if known."""
+def encode_block(
+    view: Array, goal: Goal, free: Array | None = None, exact: Array | None = None, depth: int = 0
+) -> bytes:
+    """Encode native-order numbers. Those marked `free` do not matter, and `exact` ones stay so."""
     lengths = _folded(view.shape)
     turns = next(t for t in range(3) if lengths[-1 - t] >= min(_LONG_ROW, max(lengths)))
-    order, shape = _turned(lengths, turns)
-    block = np.ascontiguousarray(view.reshape(lengths).transpose(order)).reshape(shape)
-    block = block if block.flags.aligned else block.copy()
-    with np.errstate(all="ignore"):
-        method, body = min(
-            _candidates(block, tolerance, lattice), key=lambda option: len(option[1])
+    block = _oriented(view, turns)
+    free, exact = (None if mask is None else _oriented(mask, turns) for mask in (free, exact))
+    flat, patterns = block.ravel(), block.ravel().view(f"u{block.itemsize}")
+    if patterns[0] == patterns[-1] and (patterns == patterns[0]).all():
+        return bytes([CONSTANT]) + little_endian(flat[:1]).tobytes()
+    method, body = RAW, b""
+    if depth < _DEEPEST - 1:
+        special = free if exact is None else exact if free is None else free | exact
+        found = survey(flat, goal, None if special is None else special.ravel())
+        pack = functools.partial(encode_block, goal=Goal(0.0), depth=max(depth + 1, 2))
+        method, (body, order) = (
+            GRID,
+            encode_grid_block(block, found, goal, None if free is None else free.ravel(), pack),
         )
-    if len(body) >= block.nbytes:
-        method, body = RAW, little_endian(block.ravel()).tobytes()
+        axis = _unlike_axis(block.shape, order) if depth == 0 else None
+        if axis is not None:
+            parts = (
+                [None] * block.shape[axis] if a is None else np.moveaxis(a, axis, 0)
+                for a in (block, free, exact)
+            )
+            slices = b"".join(
+                [
+                    bytes([axis]),
+                    *(sized(encode_block(part, goal, *masks, 1)) for part, *masks in zip(*parts)),
+                ]
+            )  # type: ignore[call-arg]
+            method, body = (SLICES, slices) if len(slices) < len(body) else (method, body)
+    if method == RAW or len(body) >= block.nbytes:
+        method, body = RAW, little_endian(flat).tobytes()
     return bytes([turns << 6 | method]) + body
 
 
-def decode_block(data: memoryview, out: Array) -> None:
+def _unlike_axis(shape: tuple[int, ...], order: tuple[int, ...]) -> int | None:
+    """Return a short axis that the last stages avoid: its slices may be too unlike to share."""
+    for axis in (0, 1):
+        few = 1 < shape[axis] <= _MOST_SLICES and math.prod(shape) >= _SMALLEST_SLICE * shape[axis]
+        if few and order and axis not in order[-4:]:
+            return axis
+    return None
+
+
+def decode_block(data: memoryview, out: Array, free: Array | None = None, depth: int = 0) -> None:
     """Undo `encode_block` into a view of the result."""
-    reader, lengths = Reader(data), _folded(out.shape)
+    reader = Reader(data)
     turns, method = divmod(reader.byte(), 64)
-    if turns >= len(lengths):
-        raise corrupt("a block is turned more often than it has axes")
-    order, shape = _turned(lengths, turns)
+    _, order, shape = _turned(out.shape, turns)
     direct = turns == 0 and out.flags.c_contiguous
     block = out.reshape(shape) if direct else np.empty(shape, out.dtype)
+    free = None if free is None else _oriented(free, turns)
     if method in (RAW, CONSTANT):
         block.ravel()[:] = reader.values(block.size if method == RAW else 1, out.dtype)
-    elif method in (GRID, BITS):
-        with np.errstate(all="ignore"):
-            (decode_grid_block if method == GRID else decode_bits_block)(reader, block)
+    elif depth >= _DEEPEST - 1:
+        raise corrupt("blocks are nested too deeply")
+    elif method == GRID:
+        unpack = functools.partial(decode_block, depth=depth + 1)
+        decode_grid_block(reader, block, None if free is None else free.ravel(), unpack)
+    elif method == SLICES:
+        axis = reader.varint(1)
+        for k, part in enumerate(np.moveaxis(block, axis, 0)):
+            decode_block(
+                reader.take(reader.varint()),
+                part,
+                None if free is None else free.take(k, axis),
+                depth + 1,
+            )
+    elif method in (OLD_GRID, OLD_BITS):
+        from ..legacy._blocks import decode_old_bits, decode_old_grid
+
+        (decode_old_grid if method == OLD_GRID else decode_old_bits)(reader, block)
     else:
         raise ValueError(f"data uses block method {method}, from a newer skeno; upgrade to read it")
     reader.finish()

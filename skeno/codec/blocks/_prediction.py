@@ -10,9 +10,11 @@ says by how much the centred cubic missed their samples, and its second holds th
 residuals.
 """
 
+from typing import NamedTuple
+
 from ...kernels import DOUBLE, Lanes, Offset, Stream, maximum, minimum, shortcut, total, where
 from ...stencils import eno
-from ..entropy._adaptive_tokens import BESIDE_JUMP, IN_JUMP, N_LEVELS
+from ..entropy._tokens import BESIDE_JUMP, IN_JUMP, N_LEVELS
 
 N_FEATURES = (3, 9, 14)  # in one, two and three dimensions
 WEIGHT_UNIT = 1 / 128
@@ -22,22 +24,28 @@ MISS, SIZE = range(2)
 ABOVE, TWO_ABOVE, BEHIND, BEHIND_ABOVE, BEHIND_BELOW = range(5)
 
 
+class Neighbours(NamedTuple):
+    """Where the values lie that new samples are predicted from."""
+
+    known: Stream
+    taps: list[Offset]
+    sides: list[Offset]
+    history: Stream
+    rows: list[Offset]
+
+    def moved(self, by: Offset) -> "Neighbours":
+        """Return the same for samples further along the row."""
+        return self._replace(
+            taps=[tap + by for tap in self.taps], rows=[row + by for row in self.rows]
+        )
+
+
 class Neighbourhood:
     """What a new sample can see."""
 
-    def __init__(
-        self, known: Stream, taps: list[Offset], sides: list[Offset], history: Stream,
-        rows: list[Offset], n_features: int,
-    ) -> None:  # fmt: skip
-        self.known, self.taps, self.sides, self.history, self.rows = (
-            known,
-            taps,
-            sides,
-            history,
-            rows,
-        )
-        self.ndim = N_FEATURES.index(n_features) + 1
-        self.window = [known[tap] for tap in taps]
+    def __init__(self, around: Neighbours, ndim: int) -> None:
+        self.known, self.taps, self.sides, self.history, self.rows = around
+        self.ndim, self.window = ndim, [self.known[tap] for tap in self.taps]
         self.bends = eno.differences(eno.differences(self.window))
         self.thirds = eno.differences(self.bends)
         self.pair, self.inner = self.window[2] + self.window[3], self.bends[1] + self.bends[2]

@@ -6,151 +6,104 @@ last axis is longer than 1 unless it has a single sample.
 
 import functools
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...kernels import part, variant
 from ...support import Array
 from ..container._fields import Reader, corrupt, varint
-from ..entropy._adaptive_rans import (
-    BIT,
-    CODED,
-    GROUP,
-    LOW,
-    N_REGISTERS,
-    N_STATES,
-    OVERRUN,
-    RUN,
-    TOKENS,
-    WORD,
-    code_shares,
-)
-from ..entropy._adaptive_tokens import FIRST, initial_table
-from ._geometry import geometry, most_tokens
-from ._prediction import N_FEATURES
-from ._run_formulas import LIVE, N_ROWS
-from ._stage import Encoder, Work, code_numbers, code_stage
-from ._weight_fit import SIZE
+from ..entropy._tans import TableInput, TableOutput
+from ..entropy._tokens import GROUP, RUN, TOKENS
+from ._geometry import Shape, count_stages, geometry, usual_order
+from ._run_formulas import N_ROWS
+from ._stage import Work, code_grid
+from ._weight_fit import Encoder
 
-_INITIAL_WEIGHTS = (-64.0, 0.0, 32.0)  # halfway between the centred cubic and ENO-4
-
+STEP_UNIT = 64  # steps are whole multiples of 1/64 of the grid's unit
 _ROOM = 2 * RUN + 2 * GROUP  # in each row of a run's scratch space
-
-# Each variant of _code_grid has its own of these.
-_INTEGER: Any = np.int64
-_WEIGHTS: Any = ()
+_MAX_STEPS = 8
 
 
-@part
-def _to_line(array: Array) -> Any:
-    """Count the entries of `array` before the first that starts a cache line."""
-    return -np.int64(array.ctypes.data) % 64 // array.itemsize
+class GridPlan(NamedTuple):
+    """How to quantise a grid.
 
-
-def _code_grid(
-    encoder: Any, data: Array, registers: Array, fresh_table: Array, steps: Array, whole: float,
-    reals: Array, stages: Array, first: int, spare: int, finished: int, history_size: int,
-) -> Array:  # fmt: skip
-    """Encode or decode, and return the decoded grid, flat, with some entries to spare."""
-    table = np.empty(len(fresh_table) + 32, np.uint16)
-    table = table[_to_line(table) :]
-    for k in range(len(fresh_table)):
-        table[k] = fresh_table[k]
-    reals = reals[_to_line(reals) :]
-    run = reals[: N_ROWS * _ROOM].reshape(N_ROWS, _ROOM)
-    history = reals[N_ROWS * _ROOM : N_ROWS * _ROOM + 2 * history_size].reshape(2, history_size)
-    arena = reals[N_ROWS * _ROOM + 2 * history_size :]
-    run[:] = 0
-    run[LIVE, :RUN] = 1
-    weights, numbers = np.zeros((3, SIZE)), np.zeros(SIZE)
-    for k in range(len(_INITIAL_WEIGHTS)):
-        weights[:, k] = _INITIAL_WEIGHTS[k]
-    marks, codes = np.zeros(TOKENS + RUN + GROUP, np.uint8), np.zeros(RUN + GROUP, _INTEGER)
-    work = Work(table, registers, data, arena, history, run, marks, codes, weights, numbers)
-
-    if encoder is not None and np.isfinite(encoder.grid[0, 0, 0]):
-        numbers[0] = np.floor(encoder.grid[0, 0, 0] / steps[-1] + 0.5)
-    code_numbers(work, encoder, 1, FIRST)
-    arena[first] = numbers[0] * steps[-1]
-    for s in range(len(stages)):
-        step = steps[min(stages[s].level, len(steps) - 1)]
-        code_stage(work, encoder, stages[s], spare, step, whole, _WEIGHTS)
-    if encoder is not None:
-        code_shares(encoder.shares, registers)
-    return arena[finished:]
-
-
-@functools.cache
-def _kernel(encoding: bool, single: bool, ndim: int) -> Any:
-    real, integer = (np.float32, np.int32) if single else (np.float64, np.int64)
-    return variant(
-        _code_grid, (encoding, single, ndim),
-        _INTEGER=integer,
-        _WEIGHTS=(real(0),) * N_FEATURES[ndim - 1],
-    )  # fmt: skip
-
-
-def _count_reals(shape: tuple[int, ...]) -> int:
-    """Count the work space of `_code_grid`, with some to spare for aligning it."""
-    layout = geometry(shape)
-    return N_ROWS * _ROOM + 2 * layout.history_size + layout.arena_size + 16
-
-
-def _run(
-    encoder: Encoder | None, shape: tuple[int, ...], reals: Array, data: Array, registers: Array,
-    steps: Array, whole: bool,
-) -> Array:  # fmt: skip
-    ndim = 3 if shape[0] > 1 else 2 if shape[1] > 1 else 1
-    stages, first, spare, finished, _, history_size = geometry(shape)
-    flat = _kernel(encoder is not None, reals.itemsize == 4, ndim)(
-        encoder, data, registers, initial_table(), steps, float(whole),
-        reals, stages, first, spare, finished, history_size,
-    )  # fmt: skip
-    return flat[: math.prod(shape)]
-
-
-def encode_grid(grid: Array, steps: Array, whole: bool, copies: bool) -> tuple[bytes, Array]:
-    """Return the bytes of a contiguous grid, and the flat values that they decode to.
-
-    `steps` are the quantiser's for each level from the finest on, the last serving all further
-    ones; a sample comes back within half of it. With `whole`, predictions are rounded to
-    integers. With `copies`, a sample may repeat a neighbour, which pays on flat regions.
+    `steps` are for each level from the finest on, the last serving all further ones; a sample
+    comes back within half of its step. With `whole`, predictions are rounded to integers. With
+    `copies`, a sample may repeat a neighbour, which pays on flat regions.
     """
+
+    single: bool
+    whole: bool
+    steps: tuple[int, ...]
+    copies: bool = False
+
+    @property
+    def real(self) -> Any:
+        """The grid's type."""
+        return np.float32 if self.single else np.float64
+
+
+@functools.lru_cache(maxsize=256)
+def _scaled(steps: tuple[int, ...]) -> Array:
+    return np.array(steps) / STEP_UNIT
+
+
+def run_pyramid(
+    shape: Shape, order: Shape, plan: GridPlan, channel: Any, encoder: Any = (),
+    space: Array | None = None,
+) -> Array:  # fmt: skip
+    """Code a grid through `channel`, and return its decoded values, flat."""
+    layout, scratch = geometry(shape, order), N_ROWS * _ROOM
+    reals = np.empty(_count_reals(layout), plan.real) if space is None else space.view(plan.real)
+    reals = reals[-reals.__array_interface__["data"][0] % 64 // reals.itemsize :]  # to a cache line
+    arena = reals[scratch + 2 * layout.history_size :]
+    work = Work(
+        arena,
+        reals[scratch : scratch + 2 * layout.history_size].reshape(2, -1),
+        reals[:scratch].reshape(N_ROWS, _ROOM),
+        np.empty(TOKENS + RUN + GROUP, np.uint8),
+        np.empty(RUN + GROUP, np.int32 if plan.single else np.int64),
+        np.empty(4 * GROUP),
+    )
+    code_grid(
+        work, channel, encoder, layout.stages, layout.first, _scaled(plan.steps), float(plan.whole),
+        single=plan.single, ndim=3 if shape[0] > 1 else 2 if shape[1] > 1 else 1,
+    )  # fmt: skip
+    return arena[layout.finished : layout.finished + math.prod(shape)]
+
+
+def _count_reals(layout: Any) -> int:
+    return (N_ROWS * _ROOM + 2 * layout.history_size + layout.arena_size + 31) // 16 * 16
+
+
+def encode_grid(grid: Array, plan: GridPlan, order: Shape) -> tuple[bytes, Array]:
+    """Return the bytes of a contiguous grid, and the flat values that they decode to."""
     # One allocation for all large arrays: glibc keeps that for the next block, but would hand
     # several smaller ones back to the system, and faulting them in again doubles the time.
-    n_tokens, n_reals = most_tokens(grid.shape), _count_reals(grid.shape) * grid.itemsize
-    space = np.empty(n_reals + n_tokens * (7 if grid.itemsize == 4 else 11) + 16, np.uint8)
-    shares, raw = space[n_reals : n_reals + 4 * n_tokens], space[n_reals + 4 * n_tokens :]
-    encoder = Encoder(
-        grid,
-        shares.view(np.uint32),
-        1.0 if copies else math.inf,
-        np.zeros((3, SIZE, SIZE)),
-        np.zeros((SIZE * (SIZE + 1) // 2, GROUP), grid.dtype),
-        np.empty((SIZE, SIZE)),
+    layout = geometry(grid.shape, order)
+    n_reals = _count_reals(layout) * grid.itemsize // 8
+    space = np.empty(n_reals + layout.most_tokens + layout.most_tokens // 16 + 4, np.int64)
+    output = TableOutput.over(space[n_reals:])
+    decoded = run_pyramid(
+        grid.shape, order, plan, output, Encoder.of(grid, plan.copies), space=space[:n_reals]
     )
-    raw[0] = 0
-    registers = np.zeros(N_REGISTERS, np.int64)
-    decoded = _run(
-        encoder, grid.shape, space[:n_reals].view(grid.dtype), raw, registers, steps, whole
-    )
-    words = encoder.shares[registers[WORD] : registers[CODED]].astype("<u4", copy=False)
-    head = b"".join(map(varint, [*registers[:N_STATES].tolist(), len(words)]))
-    return b"".join([head, words.data, raw[: -(-registers[BIT] // 8)].data]), decoded
+    unusual = order != usual_order(grid.shape)[0]
+    head = [8 * len(plan.steps) + 4 * unusual + 2 * plan.whole + plan.single, *plan.steps]
+    head += [sum(axis * 3**k for k, axis in enumerate(order))] * unusual
+    return b"".join([*map(varint, head), output.finish()]), decoded
 
 
-def decode_grid(
-    reader: Reader, shape: tuple[int, ...], real: Any, steps: Array, whole: bool
-) -> Array:
+def decode_grid(reader: Reader, shape: Shape) -> Array:
     """Decode all that is left in `reader` to flat values."""
-    states = [reader.varint((LOW << 32) - 1) for _ in range(N_STATES)]
-    words_end = 4 * reader.varint(2**40)
-    body = reader.rest()
-    data = np.frombuffer(bytearray(body) + bytes(OVERRUN), np.uint8)
-    registers = np.array([*states, 0, 8 * words_end, 0, 0], np.int64)
-    decoded = _run(None, shape, np.empty(_count_reals(shape), real), data, registers, steps, whole)
-    *states, word, bit = registers[: BIT + 1].tolist()
-    if states != [LOW] * N_STATES or word != words_end or -(-bit // 8) != len(body):
-        raise corrupt("a block's residuals do not end where they should")
+    n_steps, flags = divmod(reader.varint(8 * _MAX_STEPS + 7), 8)
+    steps = tuple([reader.varint(2**53) for _ in range(n_steps)])
+    if not steps or min(steps) == 0:
+        raise corrupt("a quantiser step is missing or 0")
+    order = usual_order(shape)[0]
+    if flags & 4:
+        digits = reader.varint()
+        order = tuple([digits // 3**k % 3 for k in range(sum(count_stages(shape)))])
+    source, check = TableInput.read(reader)
+    decoded = run_pyramid(shape, order, GridPlan(bool(flags & 1), bool(flags & 2), steps), source)
+    check()
     return decoded

@@ -1,15 +1,36 @@
 """What is done to a run of samples, as lanewise formulas: predict, quantise and restore.
 
-`predict` and `restore` are part of the stream format, down to the order of operations. `run` is
-scratch space, whose row `LIVE`, read from `live` on, is 1 up to the end of the run and 0 beyond.
+`predict` and `restore` are part of the stream format, down to the order of operations.
 """
 
-from ...kernels import Lanes, Offset, Stream, lanewise, minimum, where
-from ..entropy._adaptive_rans import TOKENS
-from ..entropy._adaptive_tokens import COPY_TOKEN, token_of
-from ._prediction import MISS, SIZE, Neighbourhood, grid_range
+from typing import NamedTuple
+
+from ...kernels import Index, Lanes, Offset, Stream, lanewise, minimum, where
+from ..entropy._tokens import COPY_TOKEN, TOKENS, token_of
+from ._prediction import MISS, SIZE, Neighbourhood, Neighbours, grid_range
 
 LIVE, PREDICTED, SECOND, CUBIC, SOURCE, N_ROWS = range(6)
+
+
+class Run(NamedTuple):
+    """Scratch space. Its row `LIVE`, read from `live` on, is 1 to the end of the run, then 0."""
+
+    rows: Stream
+    live: Offset
+    marks: Stream
+    codes: Stream
+
+    def is_live(self, at: Index = 0) -> Lanes:
+        """Tell which lanes belong to the run."""
+        return self.rows[LIVE, self.live + at] > 0
+
+
+class Quantiser(NamedTuple):
+    """The step, its inverse, and 1 if predictions are rounded to whole numbers."""
+
+    step: Lanes
+    per_step: Lanes
+    whole: Lanes
 
 
 def nearest(value: Lanes) -> Lanes:
@@ -19,26 +40,36 @@ def nearest(value: Lanes) -> Lanes:
 
 @lanewise
 def predict(
-    known: Stream, taps: list[Offset], sides: list[Offset], history: Stream, rows: list[Offset],
-    weights: list[Lanes], step: Lanes, per_step: Lanes, whole: Lanes, run: Stream, live: Offset,
-    marks: Stream,
-) -> None:  # fmt: skip
+    around: Neighbours, weights: list[Lanes], quantiser: Quantiser, run: Run, *, ndim: int
+) -> None:
     """Write both predictions, the centred cubic and the context."""
-    around = Neighbourhood(known, taps, sides, history, rows, len(weights))
-    *values, context = around.predict(weights, step, per_step)
+    seen = Neighbourhood(around, ndim)
+    *values, context = seen.predict(weights, quantiser.step, quantiser.per_step)
     for row, value in zip((PREDICTED, SECOND), values):
-        run[row, 0] = where(whole > 0, nearest(value), value)
-    run[CUBIC, 0] = around.cubic
-    marks[0] = where(run[LIVE, live] > 0, context, 0)
+        run.rows[row, 0] = where(quantiser.whole > 0, nearest(value), value)
+    run.rows[CUBIC, 0] = seen.cubic
+    run.marks[0] = where(run.is_live(), context, 0)
 
 
 @lanewise
 def restore(
-    known: Stream, taps: list[Offset], codes: Stream, step: Lanes, run: Stream, live: Offset,
-    history: Stream, row: Offset, target: Offset, *, weave: bool,
-) -> None:  # fmt: skip
+    around: Neighbours,
+    step: Lanes,
+    run: Run,
+    row: Offset,
+    target: Offset,
+    *,
+    weave: bool,
+    ndim: int,
+) -> None:
     """Write the decoded samples, between the known ones if `weave`, and their history."""
-    code, left, first, second = codes[0], known[taps[2]], run[PREDICTED, 0], run[SECOND, 0]
+    known, taps, history = around.known, around.taps, around.history
+    code, left, first, second = (
+        run.codes[0],
+        known[taps[2]],
+        run.rows[PREDICTED, 0],
+        run.rows[SECOND, 0],
+    )
     size = (0.5 * code).call("floor")
     odd = code > size + size
     residual = where(odd, -size, size)
@@ -50,9 +81,9 @@ def restore(
         known.interleave(left, value, target)
     else:
         known[target] = value
-    real = run[LIVE, live] > 0
-    history[MISS, row] = where(real, value - run[CUBIC, 0], 0)
-    history[SIZE, row] = where(real, where(code < 0, 2, size), 0)
+    if ndim > 1:
+        history[MISS, row] = where(run.is_live(), value - run.rows[CUBIC, 0], 0)
+        history[SIZE, row] = where(run.is_live(), where(code < 0, 2, size), 0)
 
 
 def _code_and_token(residual: Lanes) -> tuple[Lanes, Lanes]:
@@ -61,21 +92,20 @@ def _code_and_token(residual: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @lanewise
-def quantise(
-    known: Stream, taps: list[Offset], step: Lanes, per_step: Lanes, copy_above: Lanes,
-    run: Stream, live: Offset, codes: Stream, marks: Stream,
-) -> None:  # fmt: skip
+def quantise(around: Neighbours, quantiser: Quantiser, copy_above: Lanes, run: Run) -> None:
     """Choose the codes and tokens. What has none, such as NaN, takes the prediction."""
-    value, first, second = run[SOURCE, 0], run[PREDICTED, 0], run[SECOND, 0]
+    known, taps, (step, per_step, _) = around.known, around.taps, quantiser
+    value, first, second = (run.rows[row, 0] for row in (SOURCE, PREDICTED, SECOND))
     switch = abs(value - second) < abs(value - first)
     residual = nearest((value - where(switch, second, first)) * per_step)
     residual = where(abs(first - second) > 0, 2 * residual + where(switch, 1, 0), residual)
-    residual = where((abs(residual) < 32 * grid_range(step)) & (run[LIVE, live] > 0), residual, 0)
+    most = min(32 * grid_range(step), 2.0**46)
+    residual = where((abs(residual) < most) & run.is_live(), residual, 0)
     code, token = _code_and_token(residual)
     to_left, to_right = abs(value - known[taps[2]]), abs(value - known[taps[3]])
     copies = (abs(residual) > copy_above) & (minimum(to_left, to_right) < 0.5 * step)
-    codes[0] = where(copies, where(to_left <= to_right, -2, -1), code)
-    marks[TOKENS] = where(copies, COPY_TOKEN, token)
+    run.codes[0] = where(copies, where(to_left <= to_right, -2, -1), code)
+    run.marks[TOKENS] = where(copies, COPY_TOKEN, token)
 
 
 @lanewise

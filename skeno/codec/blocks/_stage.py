@@ -1,248 +1,265 @@
-"""Coding one stage of a grid. One loop serves encoder and decoder, so they cannot drift apart.
+"""Coding a grid stage by stage. One loop serves encoder and decoder, so they cannot drift apart.
 
-`encoder` is None when decoding, which removes its branches at compile time. `weights` is a tuple
-with one entry for each feature, so its type tells the formulas the number of dimensions.
+All of this is traced code. `encoder` is an empty list when decoding.
 """
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from ...kernels import part, tuple_setitem
-from ...support import Array
-from ..entropy._adaptive_rans import GROUP, RUN, get_run, put_run
-from ..entropy._adaptive_tokens import CHANGE, UPDATE
-from . import _run_formulas
-from ._geometry import MARGIN, add_ghosts, copy_row, history_offsets, history_rows, locate_row
-from ._prediction import WEIGHT_UNIT
-from ._run_formulas import SOURCE
-from ._weight_fit import absorb, propose, sample
+from ...kernels import (
+    Lanes,
+    Offset,
+    Stream,
+    Variable,
+    either,
+    least,
+    loop,
+    most,
+    traced,
+    when,
+    where,
+)
+from ..entropy._tokens import CHANGE, FIRST, GROUP, RUN, UPDATE, Coder, code_run
+from ._geometry import (
+    MARGIN,
+    Stage,
+    add_ghosts,
+    copy_row,
+    fill,
+    history_offsets,
+    history_rows,
+    locate_rows,
+)
+from ._prediction import N_FEATURES, WEIGHT_UNIT, Neighbours
+from ._run_formulas import (
+    LIVE,
+    SOURCE,
+    Quantiser,
+    Run,
+    nearest,
+    predict,
+    quantise,
+    restore,
+    tokenise,
+)
+from ._weight_fit import Encoder, absorb, propose, sample
 
 #: The weights may change after this many samples of a stage, then each time that the count has
 #: doubled, but at least as often as the longest wait. Both are part of the format.
 _FIRST_UPDATE, _LONGEST_WAIT = 256, 16384
 _SAMPLES_PER_UPDATE = 256
-
-_predict = _run_formulas.predict.inline(padded=True)
-_quantise = _run_formulas.quantise.inline(padded=True)
-_restore_row = _run_formulas.restore.inline(padded=True, weave=False)
-_restore_woven = _run_formulas.restore.inline(padded=True, weave=True)
-_sample = sample.inline(padded=True)
-_tokenise = _run_formulas.tokenise.inline(padded=True)
+_INITIAL_WEIGHTS = (-64.0, 0.0, 32.0)  # halfway between the centred cubic and ENO-4
 
 
 class Work(NamedTuple):
-    """The arrays that both directions use. `data` is the stream, or the encoder's raw bits."""
+    """The arrays that both directions use. `weights` has a row for each axis, then a spare one."""
 
-    table: Array
-    registers: Array
-    data: Array
-    arena: Array
-    history: Array
-    run: Array
-    marks: Array
-    codes: Array
-    weights: Array
-    numbers: Array
+    arena: Any
+    history: Any
+    run: Any
+    marks: Any
+    codes: Any
+    weights: Any
 
 
-class Encoder(NamedTuple):
-    """What only the encoder has: the grid, the recorded shares, and its least squares."""
-
-    grid: Array
-    shares: Array
-    copy_above: float
-    moments: Array
-    sums: Array
-    factor: Array
-
-
-@part
-def _code_run(work: Work, encoder: Any, count: int) -> None:
-    if encoder is None:
-        get_run(work.table, work.registers, work.data, work.marks, work.codes, count)
-    else:
-        put_run(
-            work.table, work.registers, encoder.shares, work.data, work.marks, work.codes, count
+class _Grid:
+    def __init__(self, work: Work, coder: Coder, encoder: Any, whole: Lanes, ndim: int) -> None:
+        self.work, self.coder, self.encoder, self.whole, self.ndim = (
+            work,
+            coder,
+            encoder,
+            whole,
+            ndim,
         )
+        self.n, self.numbers = N_FEATURES[ndim - 1], work.weights.after(3 * GROUP)
 
+    def code_numbers(self, count: int, context: int) -> None:
+        """Encode or decode up to 16 whole `numbers` of side information, as one run."""
+        work = self.work
+        if self.encoder:
+            tokenise.trace(count, self.numbers, work.codes, work.marks, lanes=1)
+        for k in loop(0, count):
+            self.coder.code(context, work.marks, work.codes, k)
+            code = work.codes.item(k)
+            self.numbers[k] = either(code & 1, -(code >> 1), code >> 1).real()
+        self.coder.end_run()
 
-@part
-def code_numbers(work: Work, encoder: Any, count: int, context: int) -> None:
-    """Encode or decode up to 16 whole `work.numbers` of side information."""
-    for k in range(GROUP):
-        work.marks[k] = context
-    if encoder is not None:
-        _tokenise((count, work.numbers, work.codes, work.marks))
-    _code_run(work, encoder, count)
-    for k in range(count):
-        code = work.codes[k]
-        work.numbers[k] = -(code >> 1) if code & 1 else code >> 1
+    def update_weights(self, axis: Offset, horizon: Offset) -> None:
+        weights, numbers = self.work.weights.after(axis * GROUP), self.numbers
+        if self.encoder:
+            pays = propose(self.encoder, axis, self.n, weights, horizon, numbers)
+            first, numbers[0] = numbers[0], pays.real()
+        self.code_numbers(1, UPDATE)
+        with when(abs(numbers[0]) > 0):
+            if self.encoder:
+                numbers[0] = first
+            self.code_numbers(self.n, CHANGE)
+            for k in loop(0, self.n):
+                weights[k] = weights[k] + numbers[k]
 
-
-@part
-def _update_weights(work: Work, encoder: Any, axis: int, n: int, horizon: int) -> None:
-    change = work.numbers
-    if encoder is not None:
-        absorb(encoder.moments[axis], encoder.sums, n)
-        pays = propose(
-            encoder.moments[axis], n, work.weights[axis], horizon, encoder.factor, change
-        )
-        first, change[0] = change[0], pays
-    code_numbers(work, encoder, 1, UPDATE)
-    if change[0] != 0:
-        if encoder is not None:
-            change[0] = first
-        code_numbers(work, encoder, n, CHANGE)
-        for k in range(n):
-            work.weights[axis, k] += change[k]
-
-
-@part
-def _scaled(weights: Any, work: Work, axis: int) -> Any:
-    for k in range(len(weights)):
-        weights = tuple_setitem(
-            weights, k, work.arena.dtype.type(work.weights[axis, k] * WEIGHT_UNIT)
-        )
-    return weights
-
-
-@part
-def _moved(offsets: Any, by: int) -> Any:
-    for k in range(len(offsets)):
-        offsets = tuple_setitem(offsets, k, offsets[k] + by)
-    return offsets
-
-
-@part
-def _reach(arena: Array, stage: Any, z: int, y: int, spare: int) -> tuple[Any, Any]:
-    """Return the taps and the sides of a new row. At an edge a side is 0, and so is its feature."""
-    axis, pitch, (kz, ky, kx) = stage.axis, stage.pitch, stage.known
-    row, inside = stage.here + (z * ky + y) * pitch, True
-    taps = (row - 2, row - 1, row, row + 1, row + 2, row + 3)
-    if axis != 2:
-        stride, n, k = (ky * pitch, kz, z) if axis == 0 else (pitch, ky, y)
-        first, inside = row - k * stride, k + 1 < n
-        taps = (
-            locate_row(arena, first, stride, n, k - 2, spare, kx),
-            locate_row(arena, first, stride, n, k - 1, spare + pitch, kx),
-            row,
-            locate_row(arena, first, stride, n, k + 1, spare + 2 * pitch, kx),
-            locate_row(arena, first, stride, n, k + 2, spare + 3 * pitch, kx),
-            locate_row(arena, first, stride, n, k + 3, spare + 4 * pitch, kx),
-        )
-    along_z, along_y = ky * pitch * (0 < z < kz - 1), pitch * (0 < y < ky - 1)
-    sides = along_y if axis == 2 else 1, along_y if axis == 0 else along_z
-    return taps, (inside * sides[0], inside * sides[1])
-
-
-@part
-def _read_source(run: Array, grid: Array, stage: Any, z: int, y: int, x: int, count: int) -> None:
-    """Copy the true values of a run out of the grid."""
-    sz, sy, sx = stage.steps
-    line = grid[z * sz + (stage.axis == 0) * sz // 2, y * sy + (stage.axis == 1) * sy // 2]
-    first = x * sx + (stage.axis == 2) * sx // 2
-    for k in range(count):
-        run[SOURCE, k] = line[np.uint64(first + k * sx)]
-
-
-@part
-def code_stage(
-    work: Work, encoder: Any, stage: Any, spare: int, step: float, whole: float, weights: Any,
-) -> None:  # fmt: skip
-    """Code the new samples of a stage, and merge them with the known ones."""
-    arena, history, run, marks, codes = work.arena, work.history, work.run, work.marks, work.codes
-    axis, pitch, fine_pitch = stage.axis, stage.pitch, stage.fine_pitch
-    (kz, ky, kx), (nz, ny, nx) = stage.known, stage.new
-    fine_rows, n = ky + ny * (axis == 1), len(weights)
-    for row in range(kz * ky):
-        add_ghosts(arena, stage.here + row * pitch, kx)
-    history[:, : 2 * MARGIN + history_rows(kz, ky) * pitch] = 0
-    weights, per_step = _scaled(weights, work, axis), 1 / step
-    done, due, gap, credit, seed = 0, _FIRST_UPDATE, GROUP, 0, 1
-
-    for z in range(nz):
-        for y in range(ny):
-            row_taps, sides = _reach(arena, stage, z, y, spare)
-            own, earlier = history_offsets(z, y, kz, ky, pitch)
-            fine_z, fine_y = z + (axis == 0) * (z + 1), y + (axis == 1) * (y + 1)
-            target = stage.there + (fine_z * fine_rows + fine_y) * fine_pitch
-            for x in range(0, nx, RUN):
-                if done >= due:
-                    due = done + min(done, _LONGEST_WAIT)
-                    gap = GROUP * max((due - done) // _SAMPLES_PER_UPDATE, 1)
-                    later = nz * ny * nx * (stage.level > 0)
-                    horizon = min(nz * ny * nx - done, 2 * _LONGEST_WAIT) + later
-                    _update_weights(work, encoder, axis, n, horizon)
-                    weights = _scaled(weights, work, axis)
-                count = min(RUN, nx - x)
-                groups = count + -count % GROUP
-                taps, rows, live = _moved(row_taps, x), _moved(earlier, x), RUN - count
-                _predict(
-                    (
-                        groups,
-                        arena,
-                        taps,
-                        sides,
-                        history,
-                        rows,
-                        weights,
-                        step,
-                        per_step,
-                        whole,
-                        run,
-                        live,
-                        marks,
-                    ),
+    def neighbours(self, stage: Stage, z: Offset, y: Offset) -> tuple[Neighbours, Offset]:
+        """Locate what a new row reads, and its own history. At an edge a side is 0."""
+        axis, pitch, (kz, ky, _) = stage.axis, stage.pitch, stage.known
+        row = stage.here + (z * ky + y) * pitch
+        taps, inside = [Variable(row + j) for j in range(-2, 4)], Variable(1)
+        if self.ndim > 1:
+            with when(axis < 2):
+                stride, n, k = (
+                    either(axis, *pair) for pair in ((pitch, ky * pitch), (ky, kz), (y, z))
                 )
-                if encoder is not None:
-                    _read_source(run, encoder.grid, stage, z, y, x, count)
-                    _quantise(
-                        (
+                for tap, place in zip(taps, locate_rows(self.work.arena, row, stride, n, k, stage)):
+                    tap.value = place
+                inside.value = k + 1 < n
+        along_z, along_y = ky * pitch * ((z > 0) & (z < kz - 1)), pitch * ((y > 0) & (y < ky - 1))
+        sides = either(axis.equals(2), along_y, 1), either(axis, along_z, along_y)
+        own, earlier = history_offsets(z, y, stage)
+        return Neighbours(
+            self.work.arena,
+            [tap.value for tap in taps],
+            [inside.value * side for side in sides],
+            self.work.history,
+            earlier,
+        ), own
+
+    def read_source(self, stage: Stage, place: list[Offset], count: Offset) -> None:
+        """Copy the true values of a run out of the grid."""
+        z, y, x = (
+            at * step + stage.axis.equals(k) * (step >> 1)
+            for k, (at, step) in enumerate(zip(place, stage.spacing))
+        )
+        for k in loop(0, count):
+            self.work.run[SOURCE, k] = self.encoder.grid[z, y, x + k * stage.spacing[2]]
+
+    def code_stage(self, stage: Stage, step: Lanes) -> None:
+        """Code the new samples of a stage, and merge them with the known ones."""
+        work, encoder, arena, axis = self.work, self.encoder, self.work.arena, stage.axis
+        (kz, ky, kx), (nz, ny, nx) = stage.known, stage.new
+        along = [axis.equals(k) for k in range(3)]
+        fine_rows, quantiser = ky + ny * along[1], Quantiser(step, 1 / step, self.whole)
+        self.coder.begin_level(stage.level)
+        for row in loop(0, kz * ky):
+            add_ghosts(arena, stage.here + row * stage.pitch, kx)
+        for row in loop(0, 2 if self.ndim > 1 else 0):
+            fill.trace(
+                2 * MARGIN + history_rows(kz, ky) * stage.pitch,
+                work.history,
+                (row, 0),
+                step.like(0),
+                padded=True,
+            )
+        done, due, gap, credit, seed = map(Variable, (0, _FIRST_UPDATE, GROUP, 0, 1))
+
+        for z in loop(0, nz):
+            for y in loop(0, ny):
+                whole_row, own = self.neighbours(stage, z, y)
+                fine_row = (z + along[0] * (z + 1)) * fine_rows + y + along[1] * (y + 1)
+                target = stage.there + fine_row * stage.fine_pitch
+                for x in loop(0, nx, RUN):
+                    with when(done.value >= due.value, rare=True):
+                        due.value = done.value + least(done.value, _LONGEST_WAIT)
+                        gap.value = GROUP * most((due.value - done.value) // _SAMPLES_PER_UPDATE, 1)
+                        total = nz * ny * nx
+                        self.update_weights(
+                            axis,
+                            least(total - done.value, 2 * _LONGEST_WAIT)
+                            + total * (stage.level > 0),
+                        )
+                    count = least(nx - x, RUN)
+                    groups, around = count + 15 & -GROUP, whole_row.moved(x)
+                    run = Run(work.run, RUN - count, work.marks, work.codes)
+                    weights = [work.weights[axis * GROUP + k] * WEIGHT_UNIT for k in range(self.n)]
+                    predict.trace(
+                        groups,
+                        around,
+                        weights,
+                        quantiser,
+                        run,
+                        ndim=self.ndim,
+                        lanes="register",
+                        padded=True,
+                    )
+                    if encoder:
+                        self.read_source(stage, [z, y, x], count)
+                        quantise.trace(
                             groups,
-                            arena,
-                            taps,
-                            step,
-                            per_step,
+                            around,
+                            quantiser,
                             encoder.copy_above,
                             run,
-                            live,
-                            codes,
-                            marks,
-                        ),
-                    )
-                    credit += count
-                    while credit >= gap:
-                        credit, seed = credit - gap, (seed * 1103515245 + 12345) & 0x7FFFFFFF
-                        k = (seed >> 8) % max(count - GROUP + 1, 1)
-                        picked = _moved(taps, k), sides, history, _moved(rows, k)
-                        _sample(
-                            (
+                            lanes="register",
+                            padded=True,
+                        )
+                        credit.value += count
+                        for _ in loop(0, credit.value // gap.value):
+                            seed.value = seed.value * 1103515245 + 12345 & 0x7FFFFFFF
+                            k = (seed.value >> 8) % most(count - GROUP + 1, 1)
+                            sample.trace(
                                 GROUP,
-                                arena,
-                                *picked,
-                                weights,
+                                around.moved(k),
                                 step,
                                 run,
-                                live,
-                                marks,
                                 k,
                                 encoder.sums,
-                            ),
-                        )
-                _code_run(work, encoder, count)
-                decoded = (arena, taps, codes, step, run, live, history, own + x)
-                if axis == 2:
-                    _restore_woven((count, *decoded, target + 2 * x))
-                else:
-                    _restore_row((count, *decoded, target + x))
-                done += count
-            if axis == 2 and kx > nx:
-                arena[target + 2 * nx] = arena[row_taps[2] + nx]
+                                ndim=self.ndim,
+                                lanes="register",
+                                padded=True,
+                            )
+                        credit.value %= gap.value
+                    code_run(self.coder, work.marks, work.codes, count)
+                    for weave in (True, False)[: self.ndim]:
+                        with when(along[2].equals(weave)):
+                            restore.trace(
+                                count,
+                                around,
+                                step,
+                                run,
+                                own + x,
+                                target + (1 + weave) * x,
+                                weave=weave,
+                                ndim=self.ndim,
+                                lanes="register",
+                                padded=True,
+                            )
+                    done.value += count
+                with when(along[2] & (kx > nx)):
+                    arena[target + 2 * nx] = arena[whole_row.taps[2] + nx]
 
-    if encoder is not None:
-        absorb(encoder.moments[axis], encoder.sums, n)
-    for z in range(kz * (axis != 2)):
-        for y in range(ky):
-            fine_row = (z + (axis == 0) * z) * fine_rows + y + (axis == 1) * y
-            copy_row((kx, arena, stage.here + (z * ky + y) * pitch, stage.there + fine_row * pitch))
+        if encoder:
+            absorb(encoder, axis, self.n)
+        for z in loop(0, kz * (axis < 2)):
+            for y in loop(0, ky):
+                fine_row = (z + along[0] * z) * fine_rows + y + along[1] * y
+                copy_row.trace(
+                    kx,
+                    arena,
+                    stage.here + (z * ky + y) * stage.pitch,
+                    stage.there + fine_row * stage.pitch,
+                    padded=True,
+                )
+
+
+@traced
+def code_grid(
+    work: Work, channel: Any, encoder: Encoder, stages: Stream, first: Offset, steps: Stream,
+    whole: Lanes, *, ndim: int,
+) -> None:  # fmt: skip
+    """Encode or decode through `channel`. The finished grid ends up without gaps between rows."""
+    grid, coarsest = _Grid(work, channel.coder(), encoder, whole, ndim), steps.length() - 1
+    fill.trace(RUN, work.run, (LIVE, 0), whole.like(1), padded=True)
+    fill.trace(RUN, work.run, (LIVE, RUN), whole.like(0), padded=True)
+    for k in range(4 * GROUP):
+        work.weights[k] = _INITIAL_WEIGHTS[k % GROUP] if k % GROUP < 3 else 0.0
+    if encoder:
+        start = nearest(encoder.grid[0, 0, 0] / steps[coarsest])
+        grid.numbers[0] = where(abs(start) < 2.0**46, start, 0)
+    grid.coder.begin_level(stages.length() * 0 + 99)
+    grid.code_numbers(1, FIRST)
+    work.arena[first] = grid.numbers[0] * steps[coarsest]
+    for index in loop(0, stages.length()):
+        stage = Stage.read(stages, index)
+        grid.code_stage(stage, steps[least(stage.level, coarsest)])
+        with when((index + 1).equals(stages.length()) & (stage.axis < 2)):
+            (kz, ky, kx), (nz, ny, _) = stage.known, stage.new
+            for row in loop(1, kz * ky + nz * ny):
+                copy_row.trace(
+                    kx, work.arena, stage.there + row * stage.pitch, stage.there + row * kx
+                )

@@ -1,211 +1,175 @@
-"""The encoder's look at a block: which values are special, and how to quantise the others.
+"""The encoder's look at a block: which values must stay exact, and what the others are like.
 
 Nothing here binds the format, or the error bound, which the encoder checks afterwards.
 """
 
 import functools
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels import Lanes, Stream, kernel, lanewise, where
+from ...kernels import (
+    Offset,
+    Stream,
+    Variable,
+    everywhere,
+    integer,
+    loop,
+    maximum,
+    minimum,
+    traced,
+    when,
+    where,
+)
 from ...support import Array
 from ._prediction import RANGES
-from ._run_formulas import nearest
 
-STEP_UNIT = 64  # steps are whole multiples of 1/64 of the grid's unit
-_WINDOWS = 256
-_SHORT_GAP = 4
-_FOURTH_DIFFERENCE = np.array([1.0, -4.0, 6.0, -4.0, 1.0])
+_WINDOWS, _DEPTH = 256, 4
+_GOLDEN = np.sort(np.arange(_WINDOWS) * 0.6180339887498949 % 1)  # in step with no row length
+_NO_ENDS = np.array([[np.inf] * _DEPTH] * 2)
+_STRETCH = 32
 
 
-class Plan(NamedTuple):
-    """A sample is ``offset + unit * y``, with y coded in the precision `real`.
+class Goal(NamedTuple):
+    """What the caller asked for. `lattice` is the gap that most values are multiples of, if known."""
 
-    With `whole`, y is an integer. `steps` are for the four finest levels, in 1/64 of `unit`.
-    """
-
-    offset: float
-    unit: float
-    real: Any
-    whole: bool
-    steps: tuple[int, ...]
-    copies: bool = False
+    tolerance: float
+    pointwise: bool = False
+    keep: tuple = ()
+    lattice: float | None = None
 
 
 class Survey(NamedTuple):
-    """The regular values of a block. `values` has NaN in place of the special ones."""
+    """The regular values of a block. `values` is float, with NaN in place of the special ones."""
 
     values: Array
     special: Array | None
     low: float
     high: float
     windows: Array  # of five neighbours, spread over the block
-    distinct: Array  # the sorted values of one sample of each window
 
 
-def _look(values: Array, special: Array | None) -> Survey:
-    least, most = (np.minimum, np.maximum) if special is None else (np.fmin, np.fmax)
-    starts = _spread(len(values))
-    windows = values.take(starts, mode="clip").astype(np.float64, copy=False)
-    if special is not None:
-        windows = windows[:, ~np.isnan(windows).any(axis=0)]
-    low, high = float(least.reduce(values)), float(most.reduce(values))
-    return Survey(values, special, low, high, windows, _distinct(np.sort(windows[1])))
+@traced
+def _find_ends(values: Stream, ends: Stream) -> Offset:
+    """Write the lowest few different values, and the negated highest. Tell if any is not finite."""
+    odd = Variable(0)
 
+    def look_closely(start: Offset, stop: Offset) -> None:
+        for k in loop(start, stop):
+            finite = abs(values[k]) < math.inf
+            odd.value |= integer(finite) ^ 1
+            for side, value in enumerate((values[k], -values[k])):
+                with when(finite & (value < ends[side, _DEPTH - 1])):
+                    for j in range(_DEPTH):
+                        old = ends[side, j]
+                        ends[side, j] = minimum(old, value)
+                        value = where(abs(old - value) <= 0, math.inf, maximum(old, value))
 
-_GOLDEN = np.sort(np.arange(_WINDOWS) * 0.6180339887498949 % 1)  # in step with no row length
+    whole = values.length() & -_STRETCH
+    for start in loop(0, whole, _STRETCH):
+        lanes = values.at(start, _STRETCH)[0]
+        dull = (lanes >= ends[0, _DEPTH - 1]) & (lanes <= -ends[1, _DEPTH - 1])
+        with when(
+            everywhere(dull | (abs(lanes - ends[0, 0]) <= 0) | (abs(lanes + ends[1, 0]) <= 0)) ^ 1
+        ):
+            look_closely(start, start + _STRETCH)
+    look_closely(whole, values.length())
+    return odd.value
 
 
 @functools.lru_cache(maxsize=16)
 def _spread(n: int) -> Array:
-    return (_GOLDEN * n).astype(np.intp) + np.arange(5)[:, None]
+    return (np.unique((_GOLDEN * n).astype(np.intp)) + np.arange(5)[:, None]).clip(0, n - 1)
 
 
-def _distinct(ordered: Array) -> Array:
-    return np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])
+def find_ends(values: Array) -> tuple[list[float], list[float], bool]:
+    """Return the lowest and the highest few finite values, outermost first, and if others exist."""
+    ends = _NO_ENDS.copy()
+    odd = _find_ends(values, ends)
+    lows, highs = ends.tolist()
+    return [v for v in lows if v < math.inf], [-v + 0.0 for v in highs if v < math.inf], bool(odd)
 
 
-def _without(found: Survey, more: Array) -> Survey:
-    special = more if found.special is None else more | found.special
-    return _look(np.where(special, np.nan, found.values), special)
+def marks_apart(
+    lows: list[float],
+    highs: list[float],
+    tolerance: float,
+    share: float,
+    whole_numbers: bool = True,
+) -> list[float]:
+    """Return the outermost values that a gap parts from the others, as it does marks for no data.
 
-
-def survey(values: Array, tolerance: float) -> Survey:
-    """Set aside NaN, infinities, fill values, and outliers beyond the quantiser's reach."""
-    found = _look(values, None)
-    if not (math.isfinite(found.low) and math.isfinite(found.high)):
-        found = _without(found, ~np.isfinite(values))
-    for _ in range(3):
-        inner = found.distinct
-        if len(inner) < 10:
-            break
-        inner = inner[int(inner[0] == found.low) : len(inner) - int(inner[-1] == found.high)]
-        far = 8 * (float(inner[-1]) - float(inner[0])) + 64 * tolerance
-        fills = [
-            end for end, near in ((found.low, inner[0]), (found.high, inner[-1]))
-            if abs(end - float(near)) > far
-        ]  # fmt: skip
-        if not fills:
-            break
-        found = _without(found, np.isin(found.values, fills))
-    reach = RANGES[8] * tolerance / 4
-    if tolerance and found.high - found.low > 2 * reach and len(found.distinct):
-        beyond = np.abs(found.values - found.distinct[len(found.distinct) // 2]) > reach
-        if (
-            found.distinct[-1] - found.distinct[0] <= reach or np.mean(beyond) < 0.5
-        ) and beyond.any():
-            found = _without(found, beyond)
-    return found
-
-
-def truncated(value: float, bits: int) -> float:
-    """Round a positive number down to `bits` significant bits."""
-    fraction, exponent = math.frexp(value)
-    return math.ldexp(math.floor(fraction * 2**bits), exponent - bits)
-
-
-def _spacing(size: float, dtype: np.dtype) -> float:
-    """Return the gap between neighbouring floats of `dtype` at `size`."""
-    info = np.finfo(dtype)
-    return max(
-        math.ldexp(float(info.eps), math.frexp(size)[1] - 1) * (size > 0),
-        float(info.smallest_subnormal),
-    )
-
-
-@lanewise
-def _off_lattice(values: Stream, origin: Lanes, gap: Lanes) -> Lanes:
-    value = values[0]
-    miss = abs(nearest((value - origin) / gap) * gap + origin - value)
-    return where(miss > 0, miss, 0)
-
-
-def _guess_gap(found: Survey, dtype: np.dtype, tolerance: float) -> float:
-    """Guess the gap of a lattice that the values lie on, as counts and unpacked integers do."""
-    if len(found.distinct) > 1:
-        gaps = found.distinct[1:] - found.distinct[:-1]
-        gap = float(gaps.min())
-        if gap >= 1 and not (found.distinct % 1).any():
-            return 1.0
-        if gap > 2 * tolerance > 0:
-            for reach in (4, 64, math.inf):  # each estimate counts longer gaps correctly
-                short = gaps[gaps < reach * gap]
-                gap = float(short.sum() / np.rint(short / gap).sum())
-            return gap
-    return _spacing(max(found.low, -found.high, 0), dtype)
-
-
-def lattice_plan(found: Survey, origin: float, gap: float, tolerance: float) -> Plan | None:
-    """Plan for values ``origin + k * gap``, whose k may then be off by whole numbers."""
-    first, last = ((end - origin) / gap for end in (found.low, found.high))
-    if not (last - first < RANGES[8] and max(last, -first) < 2.0**52):
-        return None
-    single = last - first < RANGES[4]
-    centre = 0 if max(last, -first) < RANGES[4 if single else 8] else round((first + last) / 2)
-    allowed = min(tolerance / gap, last - first)
-    steps = tuple(STEP_UNIT * (2 * int(allowed * share) + 1) for share in _shares(found, tolerance))
-    real = np.float32 if single else np.float64
-    return Plan(origin + centre * gap, gap, real, True, steps, _has_plateaus(found))
-
-
-def _has_plateaus(found: Survey) -> bool:
-    return 3 * np.count_nonzero(found.windows[0] == found.windows[1]) > 2 * found.windows.shape[1]
-
-
-def _shares(found: Survey, tolerance: float) -> list[float]:
-    """Return each level's share of the tolerance.
-
-    Where most fine samples need no bits, tighter coarse levels make that true for more of them.
+    The gap must exceed `share` of the others' range, unless the value is a large whole number
+    among fractions, or all nines.
     """
-    fourth = _FOURTH_DIFFERENCE.dot(found.windows - found.windows[2])
-    calm = np.count_nonzero(abs(fourth) < 0.25 * tolerance) / max(len(fourth), 1)
-    ratio = 1 if calm < 0.85 else 1.35
-    return [ratio**-level for level in range(4)]
+    marks: list[float] = []
+    if len(lows) < _DEPTH:
+        ordered = [-math.inf, *lows, math.inf]
+        return [
+            b for a, b, c in zip(ordered, lows, ordered[2:]) if min(b - a, c - b) > 2 * tolerance
+        ]
+    span = max(highs[-1] - lows[-1], 0)
+    for ends in (lows, highs):
+        for k in range(_DEPTH - 1, 0, -1):
+            whole = (
+                whole_numbers
+                and abs(ends[k - 1]) >= 99
+                and ends[k - 1].is_integer()
+                and not ends[k].is_integer()
+            )
+            nines = abs(ends[k - 1]) >= 99 and math.log10(abs(ends[k - 1]) + 1).is_integer()
+            gap = abs(ends[k] - ends[k - 1])
+            if gap > max(2 * tolerance, (0 if whole or nines else share) * span, 1 if nines else 0):
+                marks += ends[:k]
+                break
+    return marks
 
 
-def choose_plan(found: Survey, dtype: np.dtype, tolerance: float) -> Plan | None:
-    """Return how to quantise the regular values, or None if no grid can hold them."""
-    if math.isnan(found.low):
-        return Plan(0.0, 1.0, np.float32, True, (STEP_UNIT,) * 4)
-    if dtype.kind != "f":
-        return lattice_plan(found, 0.0, 1.0, tolerance)
-    size, half = max(found.high, -found.low), found.high / 2 - found.low / 2
-    tolerance = min(tolerance, 2.0**1020)
-    # Rounding to the array's type adds half a spacing, but never doubles an error.
-    rounding = _spacing(size + tolerance, dtype) / 2 + 2 * _spacing(size, np.dtype(np.float64))
-    usable = max(tolerance - rounding, tolerance / 2)
+def type_marks(dtype: np.dtype) -> list[int]:
+    """Return an integer type's extremes, and its lowest value but one, which netCDF uses."""
+    if dtype.kind == "f":
+        return []
+    info = np.iinfo(dtype)
+    return [info.min, info.max, *[info.min + 1] * (info.min < 0)]
 
-    gap = _guess_gap(found, dtype, tolerance)
-    if gap > tolerance / 16 and gap * 2.0**50 > half:
-        miss = _off_lattice(len(found.values), found.values, found.low, gap)
-        slack = tolerance - miss - rounding * (miss > 0)
-        if slack >= 0 and (2 * (slack // gap) + 1) * gap >= 2 * usable:
-            origin = found.low if found.low % gap else 0.0
-            return lattice_plan(found, origin, gap, slack)
 
-    if not half < RANGES[8] * usable:
-        return None
-    real = np.float32 if half < RANGES[4] * usable / 2 else np.float64
-    offset = (
-        0.0
-        if size < 4 * half and real is np.float32 and size < RANGES[4] * usable / 8
-        else found.low + half
+def survey(flat: Array, goal: Goal, special: Array | None, marks: bool = True) -> Survey:
+    """Set aside `special`, what is not finite, marks, and outliers beyond the quantiser's reach."""
+    values = flat if flat.dtype.char in "fd" else flat.astype(np.float64)
+    lossy = goal.tolerance >= (1 if flat.dtype.kind != "f" and not goal.pointwise else 5e-324)
+
+    def set_aside(more: Array) -> None:
+        nonlocal values, special
+        if more.any():
+            special = more if special is None else more | special
+            values = np.where(more, np.nan, values)
+
+    if special is not None:
+        values = np.where(special, np.nan, values)
+    named = [*goal.keep, *[0] * goal.pointwise, *type_marks(flat.dtype)] if lossy else []
+    if named:
+        set_aside(np.isin(flat, np.array(named, flat.dtype)))
+    lows, highs, odd = find_ends(values)
+    if odd:
+        set_aside(~np.isfinite(values))
+    near = goal.tolerance * (not goal.pointwise) + (flat.dtype.kind != "f") / 2
+    wanted = marks and (lossy or len(lows) == _DEPTH)
+    apart = marks_apart(lows, highs, near, 1 / 16 if lossy else 8, lossy) if wanted else []
+    if apart and (lossy or len(apart) < len({*lows, *highs})):
+        set_aside(np.isin(values, apart))
+        lows, highs = ([v for v in ends if v not in apart] for ends in (lows, highs))
+        if not (lows and highs):
+            lows, highs, _ = find_ends(values)
+    reach = RANGES[8] * (goal.lattice or goal.tolerance) / 4
+    if lows and reach and not goal.pointwise and highs[0] - lows[0] > 2 * reach:
+        beyond = np.abs(values - np.nanmedian(values[:: len(values) // 999 + 1])) > reach
+        if np.mean(beyond) < 0.1:
+            set_aside(beyond)
+            lows, highs, _ = find_ends(values)
+    windows = values[_spread(len(values))].astype(np.float64, copy=False)
+    if special is not None:
+        windows = windows[:, ~np.isnan(windows).any(axis=0)]
+    return Survey(
+        values, special, lows[0] if lows else math.nan, highs[0] if lows else math.nan, windows
     )
-    reach = max(found.high - offset, offset - found.low)
-    unit = truncated(2 * usable - 8 * float(np.finfo(real).eps) * (reach + usable), 12)
-    steps = tuple(round(STEP_UNIT * share) for share in _shares(found, tolerance))
-    return Plan(offset, unit, real, False, steps, _has_plateaus(found))
-
-
-@kernel
-def bridge_short_gaps(line: Array) -> None:
-    """Fill short runs of NaN linearly. Left to the predictor, they would spoil their neighbours."""
-    last = -1
-    for index in range(len(line)):
-        if not np.isnan(line[index]):
-            if last >= 0 and index - last <= _SHORT_GAP + 1:
-                for k in range(last + 1, index):
-                    line[k] = line[last] + (line[index] - line[last]) * (k - last) / (index - last)
-            last = index

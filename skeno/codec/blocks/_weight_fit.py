@@ -1,113 +1,156 @@
-"""The encoder's choice of prediction weights. Nothing here binds the format.
+"""The encoder's choice of prediction weights, as traced code. Nothing here binds the format.
 
 While it codes, the encoder keeps the moments of a thin sample of the features that it really
 used. Every so often it solves their weighted least-squares problem, and sends new weights if
 they are likely to save more bits than they cost.
-
-`moments` is 16 by 16. Its last column belongs to the misses of the current weights, and its
-last entry counts the samples.
 """
 
-import functools
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...kernels import Lanes, Offset, Stream, lanewise, part, where
+from ...kernels import (
+    Lanes,
+    Offset,
+    Stream,
+    Variable,
+    double_precision,
+    integer,
+    lanewise,
+    loop,
+    maximum,
+    minimum,
+    when,
+    where,
+)
 from ...support import Array
-from ..entropy._adaptive_rans import GROUP
-from ..entropy._adaptive_tokens import IN_JUMP
-from ._prediction import WEIGHT_UNIT, Neighbourhood
-from ._run_formulas import LIVE, PREDICTED, SOURCE
+from ..entropy._tokens import GROUP, IN_JUMP
+from ._prediction import WEIGHT_UNIT, Neighbourhood, Neighbours
+from ._run_formulas import PREDICTED, SOURCE, Run, nearest
 
-SIZE = 16
-_LAST = SIZE - 1
+_SIZE = 16
+_LAST = _SIZE - 1
 _MAX_WEIGHT = 1023
 _RIDGE = 1e-3  # keeps weights still in directions that the samples do not explore
 _MEMORY = 0.625  # the share of the moments that outlives an update
 
 
+class Encoder(NamedTuple):
+    """What only the encoder has: the grid, and its least squares.
+
+    `moments` has a square for each axis, and one for a Cholesky factor. The last column belongs
+    to the misses of the current weights, and the last entry counts the samples.
+    """
+
+    grid: Any
+    copy_above: Any
+    moments: Any
+    sums: Any
+
+    @classmethod
+    def of(cls, grid: Array, copies: bool) -> "Encoder":
+        """Start on a grid."""
+        sums = np.zeros((_SIZE * (_SIZE + 1) // 2, GROUP), grid.dtype)
+        return cls(grid, 1.0 if copies else math.inf, np.zeros((4, _SIZE, _SIZE)), sums)
+
+
 @lanewise
 def sample(
-    known: Stream, taps: list[Offset], sides: list[Offset], history: Stream, rows: list[Offset],
-    weights: list[Lanes], step: Lanes, run: Stream, live: Offset, marks: Stream, at: Offset,
-    sums: Stream,
-) -> None:  # fmt: skip
+    around: Neighbours, step: Lanes, run: Run, at: Offset, sums: Stream, *, ndim: int
+) -> None:
     """Add the samples of a run from `at` on to `sums`: a count, then the moments' lower triangle.
 
     Bits grow like the logarithm of a miss, so a sample counts inversely to its square, and to
     that of the miss which its surroundings suggest.
     """
-    around = Neighbourhood(known, taps, sides, history, rows, len(weights))
-    miss = run[SOURCE, at] - run[PREDICTED, at]
-    expected = around.expected_miss(step)
+    seen = Neighbourhood(around, ndim)
+    miss = run.rows[SOURCE, at] - run.rows[PREDICTED, at]
+    expected = seen.expected_miss(step)
     trust = 1 / (miss * miss + 0.5 * (expected * expected) + step * step)
-    usable = (trust > 0) & (marks[at] < IN_JUMP) & (run[LIVE, live + at] > 0)  # and so no NaN
+    usable = (trust > 0) & (run.marks[at] < IN_JUMP) & run.is_live(at)  # and so no NaN
     root = trust.call("sqrt")
-    terms = [where(usable, root * value, 0) for value in (*around.features(), miss)]
+    terms = [where(usable, root * value, 0) for value in (*seen.features(), miss)]
     products = [a * b for k, a in enumerate(terms) for b in terms[: k + 1]]
     for row, product in enumerate([where(usable, 1, 0), *products]):
         sums[row, 0] = sums[row, 0] + product
 
 
-@part
-def _take(sums: Array, row: int) -> float:
-    total = 0.0
-    for lane in range(GROUP):
-        total += sums[row, lane]
-        sums[row, lane] = 0
-    return total
+def absorb(encoder: Encoder, axis: Offset, n: int) -> None:
+    """Move the sums into the moments of `n` features."""
+    moments, sums, row = encoder.moments, encoder.sums, Variable(0)
+
+    def take() -> Lanes:
+        lanes = sums.at(0, GROUP)
+        parts, lanes[row.value, 0] = lanes[row.value, 0].split(), 0.0
+        row.value += 1
+        while len(parts) > 1:
+            parts = [a + b for a, b in zip(parts[::2], parts[1::2])]
+        return parts[0]
+
+    with double_precision():
+        count = take()
+        moments[axis, _LAST, _LAST] = moments[axis, _LAST, _LAST] + count
+        for a in loop(0, integer(count > 0) * (n + 1)):
+            for b in loop(0, a + 1):
+                total = take()
+                with when(a < n):
+                    moments[axis, a, b] = moments[axis, b, a] = moments[axis, a, b] + total
+                with when(a.equals(n) & (b < n)):
+                    moments[axis, b, _LAST] = moments[axis, b, _LAST] + total
 
 
-@functools.partial(part, inline=False)
-def absorb(moments: Array, sums: Array, n: int) -> None:
-    """Move `sums` into the moments of `n` features."""
-    count, row = _take(sums, 0), 1
-    moments[_LAST, _LAST] += count
-    for a in range((n + 1) * (count > 0)):
-        for b in range(a + 1):
-            total, row = _take(sums, row), row + 1
-            if a < n:
-                moments[a, b] = moments[b, a] = moments[a, b] + total
-            elif b < n:
-                moments[b, _LAST] += total
-
-
-@functools.partial(part, inline=False)
 def propose(
-    moments: Array, n: int, weights: Array, horizon: int, factor: Array, change: Array
-) -> bool:
+    encoder: Encoder, axis: Offset, n: int, weights: Stream, horizon: Offset, change: Stream
+) -> Offset:
     """Write a `change` of `weights`, and say if it pays over `horizon` samples."""
-    count = moments[_LAST, _LAST]
-    if count < 2 * n:
-        return False
-    for a in range(n):  # Cholesky with a ridge, and the forward substitution
-        for b in range(a + 1):
-            value = moments[a, b] + (a == b) * (1e-6 * moments[a, b] + _RIDGE * count)
-            for k in range(b):
-                value -= factor[a, k] * factor[b, k]
-            factor[a, b] = np.sqrt(max(value, 1e-9)) if a == b else value / factor[b, b]
-        value = moments[a, _LAST]
-        for k in range(a):
-            value -= factor[a, k] * change[k]
-        change[a] = value / factor[a, a]
-    for a in range(n - 1, -1, -1):  # rounding as it goes, so that the others make up for it
-        value = change[a] / WEIGHT_UNIT
-        for k in range(a + 1, n):
-            value -= factor[k, a] * change[k]
-        value = np.floor(value / factor[a, a] + 0.5)
-        change[a] = value if abs(weights[a] + value) <= _MAX_WEIGHT else 0.0
-    saved, cost = -0.2 * n, 0.0  # a fit flatters itself by about this much
-    for a in range(n):
-        pull = 0.0
-        for b in range(n):
-            pull += moments[a, b] * change[b] * WEIGHT_UNIT
-        factor[_LAST, a] = pull
-        saved += change[a] * WEIGHT_UNIT * (2 * moments[a, _LAST] - pull)
-        cost += 3 + min(abs(change[a]), 4)
-    pays = saved / count * horizon > cost
-    for a in range(n):
-        moments[a, _LAST] -= pays * factor[_LAST, a]
-    for a in range(SIZE):
-        for b in range(SIZE):
-            moments[a, b] *= _MEMORY
-    return pays
+    absorb(encoder, axis, n)
+    m, pays = encoder.moments, Variable(0)
+
+    def minus(start: Lanes, first: Any, stop: Any, term: Any) -> Lanes:
+        value = Variable(start)
+        for k in loop(first, stop):
+            value.value = value.value - term(k)
+        return value.value
+
+    with double_precision(), when(m[axis, _LAST, _LAST] >= 2 * n):
+        count = m[axis, _LAST, _LAST]
+        for a in loop(0, n):  # Cholesky with a ridge, and the forward substitution
+            for b in loop(0, a):
+                m[3, a, b] = (
+                    minus(m[axis, a, b], 0, b, lambda k, a=a, b=b: m[3, a, k] * m[3, b, k])
+                    / m[3, b, b]
+                )
+            diagonal = minus(
+                m[axis, a, a] * (1 + 1e-6) + _RIDGE * count,
+                0,
+                a,
+                lambda k, a=a: m[3, a, k] * m[3, a, k],
+            )
+            m[3, a, a] = maximum(diagonal, 1e-9).call("sqrt")
+            change[a] = (
+                minus(m[axis, a, _LAST], 0, a, lambda k, a=a: m[3, a, k] * change[k]) / m[3, a, a]
+            )
+        for back in loop(1, n + 1):  # rounding as it goes, so that the others make up for it
+            a = n - back
+            value = nearest(
+                minus(change[a] / WEIGHT_UNIT, a + 1, n, lambda k, a=a: m[3, k, a] * change[k])
+                / m[3, a, a]
+            )
+            change[a] = where(abs(weights[a] + value) <= _MAX_WEIGHT, value, 0)
+        saved, cost = (
+            Variable(count.like(-0.2 * n)),
+            Variable(count.like(0)),
+        )  # a fit flatters itself
+        for a in loop(0, n):
+            m[3, _LAST, a] = pull = (
+                minus(count.like(0), 0, n, lambda k, a=a: m[axis, a, k] * change[k]) * -WEIGHT_UNIT
+            )
+            saved.value += change[a] * WEIGHT_UNIT * (2 * m[axis, a, _LAST] - pull)
+            cost.value += 3 + minimum(abs(change[a]), 4)
+        pays.value = integer(saved.value / count * horizon.real() > cost.value)
+        for a in loop(0, n * pays.value):
+            m[axis, a, _LAST] = m[axis, a, _LAST] - m[3, _LAST, a]
+        for a in loop(0, _SIZE):
+            m.at(0, _SIZE)[axis, a, 0] = m.at(0, _SIZE)[axis, a, 0] * _MEMORY
+    return pays.value

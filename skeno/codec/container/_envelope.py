@@ -3,16 +3,17 @@
 import itertools
 import math
 import zlib
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._fields import Reader, corrupt, varint
+from ._fields import Reader, corrupt, little_endian, varint
 
 MAGIC = b"SKNO"
 VERSION = 1
 #: A type's code is its place here, plus 128 for big-endian. New types go at the end.
 TYPES = ("f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "f2", "b1")
+_PATCHED, _MASKED = 32, 64  # added to the code too
 MAX_DIMENSIONS = 32
 MAX_BLOCK = 1 << 22
 _BLOCK = 1 << 19
@@ -29,10 +30,21 @@ class Header(NamedTuple):
         """Return the index of each block, in C order."""
         if 0 in self.shape:
             return []
+        if self.shape == self.block_shape:
+            return [(...,)]
         cuts = [
             [slice(i, i + b) for i in range(0, n, b)] for n, b in zip(self.shape, self.block_shape)
         ]
         return [(*index, ...) for index in itertools.product(*cuts)]
+
+
+class Stream(NamedTuple):
+    """The parts of a stream. A masked array has a `fill`. A patch is a corner and a stream."""
+
+    header: Header
+    blocks: list[Any]
+    fill: np.ndarray | None = None
+    patches: tuple[tuple[tuple[int, ...], Any], ...] = ()
 
 
 def header_of(array: np.ndarray) -> Header:
@@ -41,25 +53,37 @@ def header_of(array: np.ndarray) -> Header:
     pieces, block = [1] * len(shape), [max(n, 1) for n in shape]
     while math.prod(block) > _BLOCK:
         axis = int(np.argmax([*block[:-1], block[-1] / 4]))
+        # Before three more axes, a short one is likely to count unlike things, and is cut first.
+        axis = next((k for k, n in enumerate(block[:-3]) if 1 < n <= 8), axis)
         pieces[axis] += pieces[axis] // 16 + 1
         block[axis] = -(-shape[axis] // pieces[axis])
     return Header(array.dtype, shape, tuple(block))
 
 
-def write(header: Header, blocks: list[bytes]) -> bytes:
+def write_stream(stream: Stream) -> bytes:
     """Assemble a stream."""
-    code = TYPES.index(header.dtype.str[1:]) + 128 * (header.dtype.str[0] == ">")
+    header, blocks, fill, patches = stream
+    code = (
+        _PATCHED * bool(patches)
+        + _MASKED * (fill is not None)
+        + TYPES.index(header.dtype.str[1:])
+        + 128 * (header.dtype.str[0] == ">")
+    )
     parts = [MAGIC, bytes([VERSION, code, len(header.shape)])]
     parts += map(varint, header.shape + header.block_shape)
     for block in blocks:
         parts += [varint(len(block)), block]
+    if fill is not None:
+        parts.append(little_endian(fill).tobytes())
+    for corner, patch in patches:
+        parts += [*map(varint, corner), varint(len(patch)), patch]
     checksum = 0
     for part in parts:
         checksum = zlib.crc32(part, checksum)
     return b"".join([*parts, checksum.to_bytes(4, "little")])
 
 
-def read(data: memoryview, max_bytes: int) -> tuple[Header, list[memoryview]]:
+def read_stream(data: memoryview, max_bytes: int) -> Stream:
     """Check a stream and take it apart, allocating nothing that its header asks for."""
     if data[:4] != MAGIC[: len(data)]:
         raise ValueError("data is not a skeno stream: it does not start with b'SKNO'")
@@ -73,6 +97,7 @@ def read(data: memoryview, max_bytes: int) -> tuple[Header, list[memoryview]]:
         raise ValueError("data is truncated or corrupted: its checksum does not match")
     reader = Reader(data[5:-4])
     big, code = divmod(reader.byte(), 128)
+    masked, patched, code = code & _MASKED, code & _PATCHED, code % _PATCHED
     if code >= len(TYPES):
         raise ValueError(f"data has type code {code}, from a newer skeno; upgrade to read it")
     dtype = np.dtype("<>"[big] + TYPES[code])
@@ -90,5 +115,10 @@ def read(data: memoryview, max_bytes: int) -> tuple[Header, list[memoryview]]:
         raise corrupt("the block shape is out of range")
     n_blocks = math.prod(-(-n // b) for n, b in zip(shape, block_shape))
     blocks = [reader.take(reader.varint()) for _ in range(n_blocks)]
+    fill, patches = None, []
+    if masked:
+        fill = reader.values(1, np.dtype(TYPES[code].replace("b", "u")))
+    while patched and not reader.is_done:
+        patches.append((tuple([reader.varint(n) for n in shape]), reader.take(reader.varint())))
     reader.finish()
-    return Header(dtype, shape, block_shape), blocks
+    return Stream(Header(dtype, shape, block_shape), blocks, fill, tuple(patches))

@@ -24,6 +24,11 @@ def varint(number: int) -> bytes:
     return bytes(out)
 
 
+def signed(number: int) -> bytes:
+    """Write an integer as a varint: twice its size, plus 1 if it is negative."""
+    return varint(2 * abs(number) + (number < 0))
+
+
 def short_double(value: float) -> bytes:
     """Write a big-endian float64 without its trailing zero bytes, after their remaining count."""
     return sized(struct.pack(">d", value).rstrip(b"\0"))
@@ -45,6 +50,13 @@ def pack_planes(array: Array) -> bytes:
     return sized(zlib.compress(planes.tobytes(), 6 if len(array) < 50_000 else 1, wbits=-15))
 
 
+def pack_mask(mask: Array) -> bytes:
+    """Write a vector of truth values as the lengths of its false runs, and of the true ones."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    runs = np.diff(edges, prepend=0).astype(np.uint32).reshape(-1, 2)
+    return varint(len(runs)) + (pack_planes(runs.T.ravel()) if len(runs) else b"")
+
+
 class Reader:
     """A cursor that raises ValueError before it would leave its bytes."""
 
@@ -62,9 +74,14 @@ class Reader:
         """Read all that is left."""
         return self.take(len(self._data) - self._position)
 
+    @property
+    def is_done(self) -> bool:
+        """Whether all bytes have been read."""
+        return self._position == len(self._data)
+
     def finish(self) -> None:
         """Refuse bytes that are left over."""
-        if self._position != len(self._data):
+        if not self.is_done:
             raise corrupt("a section is longer than its contents")
 
     def byte(self) -> int:
@@ -80,6 +97,9 @@ class Reader:
 
     def varint(self, highest: int = 2**64 - 1) -> int:
         """Read a varint of at most `highest`."""
+        if self._position < len(self._data) and self._data[self._position] <= min(highest, 127):
+            self._position += 1
+            return self._data[self._position - 1]
         number = shift = 0
         for byte in self._data[self._position : self._position + 10]:
             number |= (byte & 127) << shift
@@ -90,6 +110,21 @@ class Reader:
                 self._position += shift // 7
                 return number
         raise corrupt("a number is cut off or out of range")
+
+    def signed(self, highest: int = 2**53) -> int:
+        """Undo `signed`."""
+        size, negative = divmod(self.varint(2 * highest + 1), 2)
+        return -size if negative else size
+
+    def mask(self, count: int) -> Array:
+        """Undo `pack_mask` for `count` values."""
+        mask, n_runs = np.zeros(count, bool), self.varint(count)
+        if n_runs:
+            runs = self.planes(2 * n_runs, np.dtype(np.uint32)).reshape(2, -1).astype(np.int64)
+            if runs.sum() > count:
+                raise corrupt("a mask runs past the end of its block")
+            mask[: runs.sum()] = np.repeat(np.tile([False, True], n_runs), runs.T.ravel())
+        return mask
 
     def values(self, count: int, dtype: np.dtype) -> Array:
         """Read a little-endian vector."""

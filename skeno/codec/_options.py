@@ -1,0 +1,44 @@
+"""The options that `compress` and the Zarr codecs share."""
+
+import numbers
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ..support import check_flag
+
+
+def check_relative(relative: Any) -> bool | str:
+    """Return False, True or "pointwise"."""
+    if isinstance(relative, str):
+        if relative != "pointwise":
+            raise ValueError(f"relative must be False, True or 'pointwise'; got {relative!r}")
+        return relative
+    return check_flag(relative, "relative, unless it is 'pointwise',")
+
+
+def check_keep(keep: Any) -> tuple:
+    """Return the finite values of `keep` as plain numbers. The others always come back."""
+    if keep is None:
+        return ()
+    values = list(keep) if np.iterable(keep) and not isinstance(keep, str | bytes) else [keep]
+    values = [
+        v.item() if isinstance(v, np.generic | np.ndarray) and v.size == 1 else v for v in values
+    ]
+    if not all(isinstance(value, numbers.Real) for value in values):
+        raise ValueError(f"keep must be a number or a list of numbers, got {keep!r}")
+    return tuple(value for value in values if abs(value) < 2**1024)
+
+
+def typed_marks(marks: Iterable[Any], dtype: np.dtype) -> tuple:
+    """Return `marks` as an array of `dtype` holds them, without those that it cannot hold."""
+    marks = check_keep(list(marks))
+    if dtype.kind == "f":
+        return tuple(
+            float(dtype.type(v))
+            for v in marks
+            if abs(v) <= float(np.finfo(dtype).max) * (1 + 2.0**-25)
+        )
+    low, high = (0, 1) if dtype.kind == "b" else (np.iinfo(dtype).min, np.iinfo(dtype).max)
+    return tuple(int(v) for v in marks if low <= v <= high and v == int(v))

@@ -1,0 +1,126 @@
+"""The encoder's grids that give values back exactly: by formula, from a list, or with more bits."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ...support import Array
+from ._maps import PRODUCT, QUOTIENT, SINGLE_PRODUCT, FixedPoint, Listed, Patterns, Unpacked
+from ._prediction import RANGES
+from ._pyramid import STEP_UNIT, GridPlan
+from ._quantising import Candidate, guess_gap, has_plateaus
+from ._survey import Survey
+
+_GRID_BITS = 40
+_PACKED_RANGE = 1 << 16  # how far from 0 the integers that were unpacked are looked for
+
+
+def _whole(grid: Array, found: Survey, mapping: object, reach: float) -> Candidate:
+    plan = GridPlan(reach < RANGES[4], True, (STEP_UNIT,), has_plateaus(found))
+    return Candidate(grid.astype(plan.real), plan, mapping)
+
+
+def _by_formula(found: Survey, formula: Unpacked, gap: float) -> Candidate:
+    k = np.rint((found.values - np.float64(formula.offset)) / gap)
+    first, last = (round((end - formula.offset) / gap) for end in (found.low, found.high))
+    centre = (first + last) // 2
+    return _whole(k - centre, found, formula._replace(centre=centre), last - centre)
+
+
+def as_decimals(found: Survey, dtype: np.dtype, probes: Array) -> Candidate | None:
+    """Plan for values ``k / 10**d``, if the `probes` are such."""
+    size = max(found.high, -found.low)
+    limit = min(2.0**_GRID_BITS, 0.25 / float(np.finfo(dtype).eps))
+    scales = np.array([10.0**d for d in range(23) if size * 10.0**d < limit])[:, None]
+    fits = ((np.rint(probes * scales) / scales).astype(dtype) == probes).all(axis=1)
+    if not len(probes) or not fits.any():
+        return None
+    scale = float(scales[fits.argmax(), 0])
+    return _by_formula(found, Unpacked(QUOTIENT, 0, scale, 0.0), 1 / scale)
+
+
+def _find_packing(levels: Array, dtype: np.dtype, gap: float) -> Unpacked | None:
+    """Look for short decimals such that ``k * unit + offset`` gives the `levels` to the bit."""
+    unit = float(f"{gap:.3g}")
+    if abs(unit - gap) > 1e-4 * gap:
+        return None
+    probes = levels[np.arange(256) * 0x9E3779B1 % len(levels)]
+    steps, decimals = np.rint((probes - levels[0]) / unit), 2 - math.floor(math.log10(unit))
+    for formula in (PRODUCT, SINGLE_PRODUCT)[: 1 + (dtype.itemsize == 4)]:
+        for digits in (decimals - 2, decimals):
+            first = np.arange(-_PACKED_RANGE, _PACKED_RANGE, dtype=float)
+            offsets = np.round(levels[0] - first * unit, digits)
+            for step, value in zip(steps, probes):
+                fits = (
+                    Unpacked(formula, 0, unit, offsets).values(first + step).astype(dtype) == value
+                )  # type: ignore[arg-type]
+                first, offsets = first[fits], offsets[fits]
+                if not len(first):
+                    break
+            else:
+                return Unpacked(formula, 0, unit, float(offsets[np.abs(first).argmin()]))
+    return None
+
+
+def count_levels(sample: Array) -> float:
+    """Estimate how many different values there are, from the repeats in a sorted sample (Chao)."""
+    new = np.flatnonzero(sample[1:] != sample[:-1])
+    if len(new) >= len(sample) - 2:
+        return math.inf
+    repeats = np.bincount(np.diff(new, prepend=-1, append=len(sample) - 1), minlength=3)
+    return len(new) + 1 + repeats[1] * (repeats[1] - 1) / (2 * repeats[2] + 2)
+
+
+def from_levels(
+    found: Survey, flat: Array, least_gap: float, pack: Callable[[Array], bytes]
+) -> list[Candidate]:
+    """Plan for values that repeat, if most are more than `least_gap` apart.
+
+    Levels that lie near a lattice keep their places on it, which are easier to predict than ranks.
+    """
+    levels = np.unique(flat if found.special is None else flat[~found.special])
+    wide = levels.astype(np.float64)
+    if len(levels) < 2 or not np.median(np.diff(wide)) > least_gap or not np.diff(wide).all():
+        return []
+    gap, options = guess_gap(wide) if flat.dtype.kind == "f" and len(levels) > 16 else 0.0, []
+    if gap and (wide[-1] - wide[0]) / gap < 2.0**_GRID_BITS:
+        packing = _find_packing(wide, flat.dtype, gap) if 64 * len(levels) > len(flat) else None
+        if packing:
+            return [_by_formula(found, packing, packing.unit)]
+        places = np.rint((wide - wide[0]) / gap)
+        if places[-1] < min(len(flat), 4 * len(levels)) and np.diff(places).all():
+            listed = np.interp(np.arange(places[-1] + 1), places, wide).astype(flat.dtype)
+            listed[places.astype(np.intp)] = levels
+            grid = np.rint((found.values - wide[0]) / gap)
+            return [_whole(grid, found, Listed(listed, pack(listed)), len(listed))]
+    if 3 * len(levels) < len(flat):
+        ranks = np.where(np.isnan(found.values), np.nan, np.searchsorted(levels, flat))
+        options.append(_whole(ranks, found, Listed(levels, pack(levels)), len(levels)))
+    return options
+
+
+def _dropped_bits(flat: Array, found: Survey) -> int:
+    patterns = (flat if found.special is None else flat[~found.special]).view(f"u{flat.itemsize}")
+    used = int(np.bitwise_or.reduce(patterns))
+    return max((used & -used).bit_length() - 1, 0)
+
+
+def as_fixed_point(found: Survey, flat: Array) -> Candidate:
+    """Plan for floats of similar sizes: they are predicted as numbers, not as bit patterns."""
+    digits = max(np.finfo(flat.dtype).nmant + 1 - _dropped_bits(flat, found), 1)
+    bits = min(digits, _GRID_BITS)
+    exponent = math.frexp(max(found.high, -found.low))[1] - bits
+    grid = np.trunc(np.ldexp(found.values.astype(np.float64), -exponent))
+    return _whole(grid, found, FixedPoint(exponent, digits), 2.0**bits)
+
+
+def as_patterns(found: Survey, flat: Array) -> Candidate:
+    """Plan for any values at all."""
+    patterns = Patterns(min(_dropped_bits(flat, found), 8 * flat.itemsize - 1), 0, 0)
+    keys = patterns.keys(flat)
+    regular = keys if found.special is None else keys[~found.special]
+    base, span = int(regular.min()), int(regular.max() - regular.min())
+    n_low = max(span.bit_length() - _GRID_BITS, 0)
+    grid = np.where(np.isnan(found.values), np.nan, (keys - np.uint64(base)) >> np.uint64(n_low))
+    return _whole(grid, found, patterns._replace(base=base, n_low=n_low), span >> n_low)

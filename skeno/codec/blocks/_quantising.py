@@ -1,0 +1,177 @@
+"""The encoder's grids for a tolerance: plain, on a lattice, or of logarithms."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...kernels import Lanes, Stream, Variable, either, lanewise, loop, traced, when, where
+from ...support import Array
+from ._maps import Affine, Logarithmic
+from ._prediction import RANGES
+from ._pyramid import STEP_UNIT, GridPlan
+from ._run_formulas import nearest
+from ._survey import Goal, Survey, survey
+
+_SHORT_GAP = 4
+_FOURTH_DIFFERENCE = np.array([1.0, -4.0, 6.0, -4.0, 1.0])
+_INFO = {np.dtype(code): np.finfo(code) for code in ("f2", "f4", "f8")}
+
+
+class Candidate(NamedTuple):
+    """A way to code a block: a flat grid, with NaN where any value will do, and the map back."""
+
+    grid: Array
+    plan: GridPlan
+    map: Any
+
+
+def truncated(value: float, bits: int) -> float:
+    """Round a positive number down to `bits` significant bits."""
+    fraction, exponent = math.frexp(value)
+    return math.ldexp(math.floor(fraction * 2**bits), exponent - bits)
+
+
+def spacing(size: float, dtype: np.dtype) -> float:
+    """Return the gap between neighbouring floats of `dtype` at `size`."""
+    info = _INFO[dtype]
+    return max(
+        math.ldexp(float(info.eps), math.frexp(size)[1] - 1) * (size > 0),
+        float(info.smallest_subnormal),
+    )
+
+
+@lanewise
+def _to_grid(values: Stream, offset: Lanes, unit: Lanes, whole: Lanes, grid: Stream) -> None:
+    scaled = (values[0] - offset) / unit
+    grid[0] = where(whole > 0, nearest(scaled), scaled)
+
+
+@lanewise
+def off_lattice(values: Stream, origin: Lanes, gap: Lanes) -> Lanes:
+    """Return how far the values are from a lattice at most."""
+    miss = abs(nearest((values[0] - origin) / gap) * gap + origin - values[0])
+    return where(miss > 0, miss, 0)
+
+
+@traced
+def bridge_short_gaps(line: Stream, whole: Lanes) -> None:
+    """Fill short runs of NaN linearly. Left to the predictor, they would spoil their neighbours."""
+    last = Variable(-1)
+    for index in loop(0, line.length()):
+        with when(line[index] >= line[index]):
+            start = last.value
+            for k in loop(
+                start + 1, either((start >= 0) & (index - start <= _SHORT_GAP + 1), index, 0)
+            ):
+                value = (
+                    line[start]
+                    + (line[index] - line[start]) * (k - start).real() / (index - start).real()
+                )
+                line[k] = where(whole > 0, nearest(value), value)
+            last.value = index
+
+
+def guess_gap(distinct: Array) -> float:
+    """Guess the gap of a lattice that sorted, different values lie on, or return 0."""
+    if len(distinct) < 2:
+        return 0.0
+    gaps = distinct[1:] - distinct[:-1]
+    gap = float(gaps.min())
+    if gap >= 1 and float(distinct[-1] - distinct[0]) < 2.0**52 and not (distinct % 1).any():
+        return float(np.gcd.reduce(gaps.astype(np.int64)))
+    for reach in (4, 64, math.inf):  # each estimate counts longer gaps correctly
+        short = gaps[gaps < reach * gap]
+        counts = np.rint(short / gap)
+        gap = float(short.sum() / counts.sum())
+        if not np.abs(short - counts * gap).max(initial=0) < 0.25 * gap:
+            return 0.0
+    return gap
+
+
+def has_plateaus(found: Survey) -> bool:
+    """Tell whether most samples equal their neighbours."""
+    return 3 * np.count_nonzero(found.windows[0] == found.windows[1]) > 2 * found.windows.shape[1]
+
+
+def _shares(found: Survey, tolerance: float) -> list[float]:
+    """Return each level's share of the tolerance.
+
+    Where most fine samples need no bits, tighter coarse levels make that true for more of them.
+    """
+    fourth = _FOURTH_DIFFERENCE.dot(found.windows - found.windows[2])
+    calm = np.count_nonzero(abs(fourth) < 0.25 * tolerance) / max(len(fourth), 1)
+    return [1.0] if calm < 0.85 else [1.35**-level for level in range(4)]
+
+
+def _candidate(found: Survey, affine: Affine, plan: GridPlan) -> Candidate:
+    grid = np.empty(len(found.values), plan.real)
+    _to_grid(len(grid), found.values, affine.offset, affine.unit, float(plan.whole), grid)
+    return Candidate(grid, plan, affine)
+
+
+def on_lattice(found: Survey, origin: float, gap: float, tolerance: float) -> Candidate | None:
+    """Plan for values ``origin + k * gap``, whose k may then be off by whole numbers."""
+    first, last = ((end - origin) / gap for end in (found.low, found.high))
+    if not (last - first < RANGES[8] / 4 and max(last, -first) < 2.0**52):
+        return None
+    single = last - first < RANGES[4]
+    centre = 0 if max(last, -first) < RANGES[4 if single else 8] / 2 else round((first + last) / 2)
+    allowed = min(tolerance / gap, last - first)
+    shares = _shares(found, tolerance) if allowed >= 1 else [1.0]
+    plan = GridPlan(
+        single,
+        True,
+        tuple(STEP_UNIT * (2 * int(allowed * s) + 1) for s in shares),
+        has_plateaus(found),
+    )
+    return _candidate(found, Affine(origin + centre * gap, gap, found.low, found.high), plan)
+
+
+def within(found: Survey, dtype: np.dtype, tolerance: float, gap: float) -> Candidate | None:
+    """Plan for floats that may lie on a lattice of `gap`. Return None if no grid can hold them."""
+    size, half = max(found.high, -found.low), found.high / 2 - found.low / 2
+    tolerance = min(tolerance, 2.0**1020)
+    # Rounding to the array's type adds half a spacing, but never doubles an error.
+    rounding = spacing(size + tolerance, dtype) / 2 + 2 * spacing(size, np.dtype(np.float64))
+    usable = max(tolerance - rounding, tolerance / 2)
+
+    gap = gap if gap > 2 * tolerance or gap >= 1 else spacing(max(found.low, -found.high, 0), dtype)
+    if gap > tolerance / 16 and gap * 2.0**50 > half:
+        miss = off_lattice(len(found.values), found.values, found.low, gap)
+        slack = tolerance - miss - rounding * (miss > 0)
+        if slack >= 0 and (2 * (slack // gap) + 1) * gap >= 2 * usable:
+            return on_lattice(found, found.low if found.low % gap else 0.0, gap, slack)
+
+    if not half < RANGES[8] * usable / 4:
+        return None
+    single = half < RANGES[4] * usable / 2
+    near_zero = size < 4 * half and single and size < RANGES[4] * usable / 8
+    grain = truncated(max(usable / 64, 5e-324), 1)  # multiples of it are short in the stream
+    offset = 0.0 if near_zero else found.low + half - (found.low + half) % grain
+    reach = max(found.high - offset, offset - found.low)
+    unit = truncated(2 * usable - 8 * (2.0**-23 if single else 2.0**-52) * (reach + usable), 12)
+    steps = tuple(round(STEP_UNIT * share) for share in _shares(found, tolerance))
+    low = min(found.low + -found.low % grain, found.high)
+    high = max(found.high - found.high % grain, low)
+    return _candidate(
+        found, Affine(offset, unit, low, high), GridPlan(single, False, steps, has_plateaus(found))
+    )
+
+
+def of_logarithms(found: Survey, dtype: np.dtype, share: float) -> Candidate | None:
+    """Plan for an error of `share` of each value. Zeros have been set aside."""
+    share = min(share, 1e3)
+    share = share - float(_INFO[dtype].eps) if dtype.kind == "f" else share / 2
+    tolerance = math.log1p(max(share, 0)) / math.log(2) - 2.0**-40
+    if tolerance <= 0:
+        return None
+    logs = survey(
+        np.log2(np.abs(found.values), dtype=np.float64),
+        Goal(0.0, lattice=tolerance),
+        None,
+        marks=False,
+    )
+    inner = within(logs, logs.values.dtype, tolerance, 0.0)
+    negative = found.values < 0
+    return inner and inner._replace(map=Logarithmic(inner.map, found.low, found.high, negative))

@@ -1,0 +1,157 @@
+"""The fixed family of probability tables, and the choice of one for each context.
+
+The tables and the default choices are stream format. They come from exactly rounded operations
+alone, so they are the same everywhere.
+"""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from ...support import Array
+from ._tokens import (
+    ALPHABET,
+    BESIDE_JUMP,
+    CHANGE,
+    FIRST,
+    FLAG,
+    IN_JUMP,
+    N_CONTEXTS,
+    N_TOKENS,
+    QUIET,
+    QUIET_BELOW,
+    RAW_BITS,
+    SIZES,
+    UPDATE,
+)
+
+STATE_BITS = 9
+N_STATES = 1 << STATE_BITS
+ESCAPE = N_TOKENS - 2  # is followed by six bits that name the token
+N_BANKS = 3  # sets of contexts: for the finest level, the next one, and all others
+
+#: Thirds of an octave up to 4, halves up to 2048, and then octaves.
+_SCALES = np.array(
+    [
+        *(m * 2.0**e for e in range(-6, 0) for m in (4, 5, 6.25)),
+        *(m * 2.0**e for e in range(1, 10) for m in (2, 2.8125)),
+        *(2.0**e for e in range(11, 47)),
+    ]
+)
+#: From nearly Gaussian to very heavy tails: (squarings, linear share, probability of a copy).
+_SHAPES = (
+    (5, 0.6875, 0), (4, 0.8125, 0), (3, 0.875, 0), (3, 1, 0), (2, 1, 0), (1, 1, 0), (0, 1, 0),
+    (0, 1, 0.125), (0, 1, 0.5),
+)  # fmt: skip
+N_SCALED = len(_SCALES) * len(_SHAPES)  # the tables after these are for flags
+_BUSY = (
+    1,
+    2,
+    3,
+    5,
+    8,
+    12,
+    18,
+    27,
+    40,
+    58,
+    82,
+    112,
+    150,
+    200,
+    256,
+    312,
+    362,
+    400,
+    440,
+    472,
+    496,
+    508,
+)
+
+
+class Tables(NamedTuple):
+    """For each table: how to decode each state, and how to encode each token."""
+
+    #: ``next state << 23 | token << 16 | raw bits << 8 | state bits``
+    decoding: Array
+    #: ``where its states are listed << 32 | the bias that gives its number of state bits``, or 0
+    encoding: Array
+    states: Array
+    #: Bits, with a row for each token.
+    costs: Array
+
+
+def _counts() -> Array:
+    """Return how many states each token has in each table."""
+    rows = []
+    for squarings, linear, copies in _SHAPES:
+        u = (np.array(SIZES[1:], float) - 0.5) / _SCALES[:, None]
+        tails = 1 / (1 + (linear * u + (1 - linear) * (u * u)) / 2**squarings)
+        for _ in range(squarings):
+            tails = tails * tails
+        shares = -np.diff(tails, prepend=1.0) * (1 - copies)
+        rows.append(np.column_stack([shares, np.full(len(shares), float(copies))]))
+    counts = np.floor(np.stack(rows, axis=1).reshape(-1, N_TOKENS) * N_STATES + 0.625).astype(
+        np.int64
+    )
+    counts[:, ESCAPE] = 1
+    for _ in range(N_STATES):  # the fullest entries take up the rounding, one state at a time
+        missing = np.sign(N_STATES - counts.sum(axis=1))
+        if not missing.any():
+            break
+        counts[np.arange(len(counts)), counts.argmax(axis=1)] += missing
+    flags = np.zeros((len(_BUSY), N_TOKENS), np.int64)
+    flags[:, 0], flags[:, 1] = N_STATES - np.array(_BUSY), _BUSY
+    return np.vstack([counts, flags])
+
+
+@functools.cache
+def tables() -> Tables:
+    """Build the family. A token's states are spread evenly: its kth of n near (k + ½) / n."""
+    counts = _counts()
+    rows = np.arange(len(counts))[:, None]
+    starts = np.cumsum(counts, axis=1) - counts
+    tokens = np.repeat(np.tile(np.arange(N_TOKENS), len(counts)), counts.ravel()).reshape(
+        -1, N_STATES
+    )
+    own, ranks = counts[rows, tokens], np.arange(N_STATES) - starts[rows, tokens]
+    order = np.argsort(((2 * ranks + 1) * 2**14 // own).astype(np.uint16), axis=1, kind="stable")
+    n_bits = STATE_BITS + 1 - np.frexp(np.arange(2 * N_STATES))[1].astype(np.int64)
+    width, raw = n_bits[own + ranks], ALPHABET[RAW_BITS][tokens] * (rows < N_SCALED)
+    entries = (
+        ((own + ranks << width) - N_STATES) << 23
+        | tokens << 16
+        | raw * (tokens != ESCAPE) << 8
+        | width
+    )
+    states = np.empty(order.shape, np.uint16)
+    states[rows, order] = N_STATES + np.arange(N_STATES)
+    most = n_bits[counts]
+    encoding = (rows * N_STATES + starts - counts << 32) + (most << 16) - (counts << most)
+    with np.errstate(divide="ignore"):
+        costs = STATE_BITS - np.log2(counts)
+    costs = np.where(counts > 0, costs, np.where(rows < N_SCALED, STATE_BITS + 6, 1e6))
+    decoding = entries[rows, order].astype(np.uint32).ravel()
+    return Tables(
+        decoding, encoding * (counts > 0), states.ravel(), np.ascontiguousarray(costs.T, np.float32)
+    )
+
+
+@functools.cache
+def default_choices() -> Array:
+    """Return the table of each context, before a block's own choices."""
+
+    def table(scale: float, shape: int) -> int:
+        return max(int(np.searchsorted(_SCALES, scale, "right")) - 1, 0) * len(_SHAPES) + shape
+
+    choices = np.empty(N_CONTEXTS, np.int32)
+    choices[:IN_JUMP] = [table((2 + c // 4 % 2) * 2.0 ** (c // 8 - 5), 4) for c in range(IN_JUMP)]
+    choices[IN_JUMP:FIRST] = [
+        table(2.0 ** (k % 16 - 1), 7 - (k + IN_JUMP >= BESIDE_JUMP)) for k in range(32)
+    ]
+    choices[[FIRST, UPDATE, CHANGE]] = table(256, 6), table(0.5, 0), table(4, 5)
+    choices[QUIET:FLAG] = [table(0.25 + c // 4 / 8, 4) for c in range(QUIET_BELOW)]
+    choices[FLAG:] = N_SCALED + np.minimum(7 + np.arange(15), len(_BUSY) - 1)
+    return choices

@@ -1,0 +1,305 @@
+"""The entropy coder: tANS on fixed tables, with four interleaved states and one stream of bits.
+
+tANS is Duda's (arXiv:1311.2540). A token costs one look-up and one read, which takes its raw bits
+too. It decodes in the reverse order of encoding, so the encoder first records all tokens. That
+lets it choose the best table for each context, too.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...kernels import (
+    Index,
+    Lanes,
+    Offset,
+    Stream,
+    Variable,
+    either,
+    lanewise,
+    least,
+    loop,
+    traced,
+    when,
+)
+from ...support import Array
+from ..container._fields import Reader, corrupt, varint
+from ._tables import ESCAPE, N_BANKS, N_SCALED, N_STATES, STATE_BITS, default_choices, tables
+from ._tokens import ALPHABET, FIRST_CODE, FLAG, N_CONTEXTS, N_TOKENS, OVERRUN, RAW_BITS, TOKENS
+
+_TURNS = 4
+_CHOICE_BITS = 20  # what it costs to name a table
+
+
+def _low(bits: Offset, count: Index) -> Offset:
+    return bits & (1 << count) - 1
+
+
+def _rotate(states: list[Variable], last: Offset) -> None:
+    for variable, value in zip(states, [*(state.value for state in states[1:]), last]):
+        variable.value = value
+
+
+class TableInput(NamedTuple):
+    """`data` starts with `choices` entries of the list of tables. `end` gets the last bit read."""
+
+    data: Any
+    choices: Any
+    first_bit: Any
+    end: Any
+    decoding: Any
+    defaults: Any
+    alphabet: Any
+    places: Any
+
+    @classmethod
+    def read(cls, reader: Reader) -> tuple["TableInput", Callable[[], None]]:
+        """Take all that is left in `reader`; also return the check to make after decoding."""
+        count, padding = divmod(reader.varint(8 * N_BANKS * N_CONTEXTS + 7), 8)
+        body, end = reader.rest(), np.ones(1, np.int64)
+        if 2 * count > len(body):
+            raise corrupt("a block's tables run past its end")
+
+        def check() -> None:
+            if end[0] != 8 * len(body):
+                raise corrupt("a block's residuals do not end where they should")
+
+        data = np.frombuffer(bytearray(body) + bytes(OVERRUN), np.uint8)
+        places = np.empty((N_BANKS + 1) * N_CONTEXTS, np.int32)
+        return cls(
+            data,
+            count,
+            16 * count + padding,
+            end,
+            tables().decoding,
+            default_choices(),
+            ALPHABET,
+            places,
+        ), check
+
+    def coder(self) -> "_TableReader":
+        """Start reading, in traced code."""
+        return _TableReader(self)
+
+
+class _TableReader:
+    def __init__(self, source: TableInput) -> None:
+        self._source, self.alphabet, self._bit = source, source.alphabet, Variable(source.first_bit)
+        self._bank, places = Variable(0), source.places
+        self._states = [Variable(self._take(STATE_BITS)) for _ in range(_TURNS)]
+        # A context has the table that is listed for it, or else that of the bank before.
+        for context in loop(0, places.length()):
+            places[context] = -1
+        at, n_tables = Variable(N_CONTEXTS - 1), source.decoding.length() >> STATE_BITS
+        for k in loop(0, source.choices):
+            entry = source.data.word(2 * k) & 0xFFFF
+            at.value = least(at.value + (entry >> 10) + 1, places.length() - 1)
+            with when((entry & 1023) < n_tables):
+                places[at.value] = (entry & 1023) << STATE_BITS
+        for context in loop(0, N_CONTEXTS):
+            places[context] = source.defaults.item(context) << STATE_BITS
+        for context in loop(N_CONTEXTS, places.length()):
+            own = places.item(context)
+            places[context] = either(own < 0, places.item(context - N_CONTEXTS), own)
+
+    def _peek(self) -> Offset:
+        bit = self._bit.value
+        return self._source.data.word(bit >> 3) >> (bit & 7)
+
+    def _take(self, count: Index) -> Offset:
+        bits = _low(self._peek(), count)
+        self._bit.value += count
+        return bits
+
+    def _token(self, context: Index) -> tuple[Offset, Offset]:
+        place = self._source.places.item(self._bank.value + context)
+        entry, bits = self._source.decoding.item(place + self._states[0].value), self._peek()
+        n_state, n_raw = entry & 63, entry >> 8 & 63
+        _rotate(self._states, (entry >> 23) + _low(bits, n_state))
+        self._bit.value += n_state + n_raw
+        return entry >> 16 & 63, _low(bits >> n_state, n_raw)
+
+    def begin_level(self, level: Offset) -> None:
+        self._bank.value = (1 + least(level, N_BANKS - 1)) * N_CONTEXTS
+
+    def flag(self, context: Offset, busy: Callable[[], Offset]) -> Offset:
+        return self._token(context)[0]
+
+    def code(self, context: Index, marks: Stream, codes: Stream, k: Offset) -> None:
+        token, place = self._token(context)
+        codes[k] = self.alphabet.item(FIRST_CODE, token) + place
+        with when(token.equals(ESCAPE), rare=True):
+            token = self._take(6)
+            codes[k] = self.alphabet.item(FIRST_CODE, token) + self._take(
+                self.alphabet.item(RAW_BITS, token)
+            )
+
+    def end_run(self) -> None:
+        a, b, c, d = (state.value for state in self._states)
+        self._source.end[0] = either(a | b | c | d, -1, self._bit.value)
+        self._bit.value = least(self._bit.value, 8 * (self._source.data.length() - OVERRUN + 1))
+
+
+class TableOutput(NamedTuple):
+    """A record is ``code << 16 | context << 6 | token``. `size` gets their number."""
+
+    records: Any
+    size: Any
+    counts: Any
+    alphabet: Any
+
+    @classmethod
+    def over(cls, records: Array) -> "TableOutput":
+        """Start recording into an int64 array."""
+        return cls(
+            records,
+            np.zeros(1, np.int64),
+            np.zeros(N_BANKS * N_CONTEXTS * N_TOKENS, np.int32),
+            ALPHABET,
+        )
+
+    def coder(self) -> "_TableWriter":
+        """Start writing, in traced code."""
+        return _TableWriter(self)
+
+    def finish(self) -> bytes:
+        """Choose the tables, and code the records."""
+        family = tables()
+        chosen = np.empty(N_BANKS * N_CONTEXTS, np.int32)
+        totals, listed = (
+            np.empty(family.costs.shape[1] + 16, np.float32),
+            np.empty(len(chosen), np.uint16),
+        )
+        count = int(
+            _choose(
+                self.counts, family.costs, default_choices(), totals, chosen, listed, single=True
+            )
+        )
+        # The bits go backward from the end of the records, and never catch up with the unread ones.
+        data = self.records.view(np.uint8)
+        first_bit = int(_encode(self, chosen, family.encoding.ravel(), family.states, data))
+        return b"".join(
+            [
+                varint(8 * count + first_bit % 8),
+                listed[:count].astype("<u2").data,
+                data[first_bit // 8 :].data,
+            ]
+        )
+
+
+class _TableWriter:
+    def __init__(self, target: TableOutput) -> None:
+        self._target, self.alphabet = target, target.alphabet
+        self._size, self._bank = Variable(0), Variable(0)
+
+    def _record(self, context: Index, token: Offset, code: Index) -> None:
+        key, counts = (self._bank.value + context) << 6 | token, self._target.counts
+        counts[key] = counts.item(key) + 1
+        self._target.records[self._size.value] = code << 16 | key
+        self._size.value += 1
+
+    def begin_level(self, level: Offset) -> None:
+        self._bank.value = least(level, N_BANKS - 1) * N_CONTEXTS
+
+    def flag(self, context: Offset, busy: Callable[[], Offset]) -> Offset:
+        token = busy()
+        self._record(context, token, 2 * token)
+        return token
+
+    def code(self, context: Index, marks: Stream, codes: Stream, k: Offset) -> None:
+        self._record(context, marks.item(TOKENS + k), codes.item(k))
+
+    def end_run(self) -> None:
+        self._target.size[0] = self._size.value
+
+
+@lanewise
+def _add_costs(costs: Stream, token: Offset, count: Lanes, totals: Stream) -> None:
+    totals[0] = totals[0] + count * costs[token, 0]
+
+
+@lanewise
+def _clear(totals: Stream) -> None:
+    totals[0] = 0.0
+
+
+@traced
+def _choose(
+    counts: Stream, costs: Stream, defaults: Stream, totals: Stream, chosen: Stream, listed: Stream
+) -> Offset:
+    """Give each context the cheapest table, and list those that it pays to name."""
+    n_listed, last, n_tables = Variable(0), Variable(-1), costs.length(1)
+    for context in loop(0, chosen.length()):
+        own = context % N_CONTEXTS
+        chosen[context] = either(
+            context < N_CONTEXTS,
+            defaults.item(own),
+            chosen.item(either(context < N_CONTEXTS, context, context - N_CONTEXTS)),
+        )
+        seen, row = Variable(0), counts.after(context * N_TOKENS)
+        for token in range(N_TOKENS):
+            seen.value += row.item(token)
+        with when(seen.value > 2):
+            first, stop = either(own < FLAG, 0, N_SCALED), either(own < FLAG, N_SCALED, n_tables)
+            _clear.trace(n_tables, totals)
+            for token in loop(0, N_TOKENS):
+                with when(row.item(token)):
+                    _add_costs.trace(
+                        stop - first,
+                        costs.after(first),
+                        token,
+                        row.item(token).real(),
+                        totals.after(first),
+                    )
+            best, lowest = (
+                Variable(chosen.item(context)),
+                Variable(totals[chosen.item(context)] - _CHOICE_BITS),
+            )
+            for table in loop(first, stop):
+                with when(totals[table] < lowest.value, rare=True):
+                    best.value, lowest.value = table, totals[table]
+            with when(best.value.differs(chosen.item(context))):
+                for _ in loop(0, (context - last.value - 1) >> 6):  # entries that only skip
+                    listed[n_listed.value] = 0xFFFF
+                    n_listed.value += 1
+                listed[n_listed.value] = (context - last.value - 1 & 63) << 10 | best.value
+                chosen[context], last.value = best.value, context
+                n_listed.value += 1
+    return n_listed.value
+
+
+@traced
+def _encode(
+    target: TableOutput, chosen: Stream, encoding: Stream, following: Stream, data: Stream
+) -> Offset:
+    """Code the records from last to first, and return the bit of `data` at which they start."""
+    states = [Variable(N_STATES) for _ in range(_TURNS)]
+    pending, filled, end = Variable(0), Variable(0), Variable(data.length())
+
+    def put(bits: Offset, count: Index) -> None:
+        word, total = pending.value << count | bits, filled.value + count
+        data.put_word(end.value - 8, word << 1 << 63 - total)
+        pending.value, filled.value, end.value = (
+            _low(word, total & 7),
+            total & 7,
+            end.value - (total >> 3),
+        )
+
+    size = target.size.item(0)
+    for k in loop(1, size + 1):
+        record = target.records.item(size - k)
+        token, table = record & 63, chosen.item(record >> 6 & 1023)
+        raw = Variable((record >> 16) - target.alphabet.item(FIRST_CODE, token))
+        n_raw = Variable(either(table < N_SCALED, target.alphabet.item(RAW_BITS, token), 0))
+        entry = Variable(encoding.item(table * N_TOKENS + token))
+        with when(entry.value.equals(0), rare=True):
+            put(raw.value << 6 | token, n_raw.value + 6)
+            entry.value, raw.value, n_raw.value = encoding.item(table * N_TOKENS + ESCAPE), 0, 0
+        state = states[0].value
+        n_state = (state + (entry.value << 32 >> 32)) >> 16
+        put(raw.value << n_state | _low(state, n_state), n_raw.value + n_state)
+        _rotate(states, following.item((state >> n_state) + (entry.value + (1 << 31) >> 32)))
+    for state in states:
+        put(state.value - N_STATES, STATE_BITS)
+    return 8 * end.value - filled.value

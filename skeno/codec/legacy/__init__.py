@@ -1,0 +1,1 @@
+"""Reading the block methods that only skeno 0.1 wrote."""
