@@ -58,10 +58,10 @@ def enosr_classifier(n_jobs: int) -> Any:
     kinks = make_enosr_stencils(1_000_000, random_state=rng)[0]
     X = np.vstack([kinks, *(sliding_window_view(f, 10)[::2] for f in fields(6000, (1024,), rng))])
     bends = np.abs(np.diff(X, 2)).max(axis=1, keepdims=True)
-    chosen = is_fragile(X, 0.004 * bends, rng, enosr_shift) | (rng.random(len(X)) < 0.15)
+    chosen = is_fragile(X, 0.002 * bends, rng, enosr_shift) | (rng.random(len(X)) < 0.15)
     X = X[chosen][~is_fragile(X[chosen], 1e-12, rng, enosr_shift)]
-    effort = {"max_epochs": 120, "n_init": 1, "learning_rate": 0.01, "validation_fraction": 0.02}
-    model = ENOSRClassifier(hidden_layer_sizes=(48, 32, 16), n_jobs=n_jobs, **effort, **COMMON)
+    effort = {"max_epochs": 150, "n_init": 1, "learning_rate": 0.007, "validation_fraction": 0.02}
+    model = ENOSRClassifier(hidden_layer_sizes=(64, 40, 20), n_jobs=n_jobs, **effort, **COMMON)
     return model.fit(X)
 
 
@@ -82,10 +82,11 @@ def midpoints(shape: tuple[int, ...], n_fields: int, n_epochs: int, n_jobs: int)
             odds = (rough + 0.3 * rough.mean() + 1e-9 * error) / (1.3 * rough.mean() + 1e-9 * error)
             chosen = rng.choice(len(X), 200, p=odds / len(X))
             both = np.column_stack([X, y])[chosen] - X[chosen, :1]
-            examples.append(both / (error * odds[chosen, None]))
+            units = np.maximum(error * odds[chosen], np.ptp(both, axis=1) / 500)
+            examples.append(both / units[:, None])  # very smooth rows would swamp the gradient
     X, y = np.split(np.vstack(examples), [X.shape[1]], axis=1)
     effort = {"max_epochs": n_epochs, "batch_size": 2048, "validation_fraction": 0.02, "alpha": 0}
-    model = MidpointRegressor(hidden_layer_sizes=(12, 12), learning_rate=0.01, **effort, **COMMON)
+    model = MidpointRegressor(hidden_layer_sizes=(8, 8), learning_rate=0.01, **effort, **COMMON)
     return model.fit(X, y.squeeze())
 
 
@@ -115,8 +116,8 @@ RECIPES: dict[str, Callable[[int], Any]] = {
     "reconstruction3": partial(eno_classifier, 3, "reconstruction"),
     "enosr_classifier": enosr_classifier,
     "enosr_regressor": enosr_regressor,
-    "midpoint_line": partial(midpoints, (1024,), 6000, 80),
-    "midpoint_plane": partial(midpoints, (80, 80), 6000, 100),
+    "midpoint_line": partial(midpoints, (1024,), 6000, 60),
+    "midpoint_plane": partial(midpoints, (80, 80), 7000, 120),
 }
 
 

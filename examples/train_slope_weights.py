@@ -23,7 +23,7 @@ from skeno.networks._skorch import train_once
 from skeno.stencils import N_BLENDS, N_SLOPE_INPUTS, write_candidates, write_roughness
 
 WEIGHTS = Path(__file__).parent.parent / "skeno" / "networks" / "weights"
-HIDDEN = (16, 12)
+HIDDEN = (12, 8)
 
 
 class TwoSlopes(Perceptron):

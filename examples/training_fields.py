@@ -90,10 +90,10 @@ def photograph(rng: Generator, shape: Shape) -> np.ndarray:
     image = photographs()[rng.integers(len(photographs()))]
     image = image.mean(axis=2) if rng.random() < 0.5 else image[..., rng.integers(image.shape[2])]
     image = image.T if rng.random() < 0.5 else image
-    if rng.random() < 0.25:
+    if rng.random() < 0.2:
         image = ndimage.gaussian_filter(image, spread(rng, 0.4, 3)).round(rng.choice([0, 0, 9]))
-    if rng.random() < 0.4:
-        image = image[::2, ::2]
+    step = rng.choice([1, 1, 2, 3])
+    image = image[::step, ::step]
     if len(shape) == 1:
         return image[rng.integers(len(image) - 12) :].ravel()[: shape[0]]
     i, j = (rng.integers(n - size) for n, size in zip(image.shape, shape))
@@ -119,7 +119,7 @@ def synthetic(rng: Generator, shape: Shape) -> np.ndarray:
 def fields(count: int, shape: Shape, rng: Generator) -> Iterator[np.ndarray]:
     """Yield `count` finely sampled lines or planes, none of them constant."""
     while count:
-        field = (photograph if rng.random() < 0.35 else synthetic)(rng, shape)
+        field = (photograph if rng.random() < 0.45 else synthetic)(rng, shape)
         if np.ptp(field) > 0:
             count -= 1
             yield field

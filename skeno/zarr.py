@@ -126,8 +126,8 @@ class SkenoCodec(ArrayBytesCodec, ArrayBytesCodecPartialEncodeMixin):
         chunk, dtype = np.asarray(chunk_array.as_numpy_array()), chunk_spec.dtype.to_native_dtype()
         if chunk.dtype.str[1:] != dtype.str[1:] or chunk.shape != tuple(chunk_spec.shape):
             raise ValueError(
-                f"a filter gave the skeno codec {chunk.dtype} of shape {chunk.shape}, but announced "
-                f"{dtype} of shape {chunk_spec.shape}, so the chunk could not be read back. "
+                f"a filter gave the skeno codec {chunk.dtype} of shape {chunk.shape}, "
+                f"but announced {dtype} of shape {chunk_spec.shape}, so it could not be read back. "
                 "BitRound does that: use relative='pointwise' in its place"
             )
         data = _coder(self, chunk_spec.fill_value).encode(check_compressible(chunk))

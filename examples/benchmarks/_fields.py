@@ -1,11 +1,32 @@
-"""The arrays that the codec is measured on."""
+"""The real data that skeno is measured on. No shipped network was trained on any of it."""
 
+import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pywt.data
-import skimage.data
+from matplotlib import cbook
+from scipy.interpolate import (
+    Akima1DInterpolator,
+    CubicSpline,
+    PchipInterpolator,
+    make_interp_spline,
+)
 from sklearn.datasets import load_sample_image
+
+SCIPY: dict[str, Callable] = {
+    "linear": partial(make_interp_spline, k=1),
+    "CubicSpline": CubicSpline,
+    "PCHIP": PchipInterpolator,
+    "makima": partial(Akima1DInterpolator, method="makima"),
+}
+
+
+def folder_argument() -> Path | None:
+    """Return the first argument of the script that is no option."""
+    return next((Path(word) for word in sys.argv[1:] if not word.startswith("-")), None)
 
 
 def load_fields(folder: Path | None) -> dict[str, np.ndarray]:
@@ -14,7 +35,25 @@ def load_fields(folder: Path | None) -> dict[str, np.ndarray]:
     packaged = {
         "camera": pywt.data.camera(),
         "ecg": pywt.data.ecg(),
-        "phantom": skimage.data.shepp_logan_phantom(),
         "china": load_sample_image("china.jpg").mean(axis=2),
     }
     return fields | {name: array.astype(np.float32) for name, array in packaged.items()}
+
+
+def more_fields() -> dict[str, np.ndarray]:
+    """Return terrain, a scan and two recordings from matplotlib's samples, as float32."""
+    sample = cbook.get_sample_data
+    fields = {
+        "elevation": sample("jacksboro_fault_dem.npz")["elevation"],
+        "topobathy": sample("topobathy.npz")["topo"],
+        "mri": np.frombuffer(sample("s1045.ima.gz").read(), ">u2").reshape(256, 256),
+        "membrane": np.fromfile(sample("membrane.dat", asfileobj=False), "<f4"),
+        "eeg": np.fromfile(sample("eeg.dat", asfileobj=False), "<f8").reshape(800, 4).T.ravel(),
+    }
+    return {name: array.astype(np.float32) for name, array in fields.items()}
+
+
+def some_lines(field: np.ndarray, most: int = 200) -> np.ndarray:
+    """Return rows along the last axis, spread over the field, with an odd length."""
+    rows = field.reshape(-1, field.shape[-1]).astype(float)
+    return rows[:: len(rows) // most + 1, : (rows.shape[1] - 1) // 2 * 2 + 1]

@@ -7,14 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..support import (
-    Array,
-    as_array,
-    check_integer,
-    check_real,
-    count_threads,
-    standard_floats,
-)
+from ..support import Array, as_array, check_integer, check_real, count_threads, standard_floats
 from ._arrays import check_compressible, decode_array, encode_array
 from ._options import check_keep, check_relative, typed_marks
 from .blocks._survey import Goal

@@ -9,7 +9,7 @@ from ..support import Array
 from ._arrays import apply_patch, decode_array, encode_array, read_patch
 from ._options import typed_marks
 from .blocks._quantising import truncated
-from .blocks._survey import Goal, find_ends, marks_apart, type_marks
+from .blocks._survey import Goal, find_ends, is_among, marks_apart, type_marks
 from .container._envelope import read_stream, write_stream
 
 #: Customary marks for no data. On the lattice they stay exact whatever else their chunk holds.
@@ -72,17 +72,15 @@ class ChunkCoder(NamedTuple):
         close = error < allowed if is_float else (error <= allowed) & (abs(wide) < 2.0**52)
         # A fill value of 0 is Zarr's default, and does not say that 0 means no data.
         marks = [*self.keep, *type_marks(chunk.dtype), *[self.fill] * bool(self.fill)]
-        named = np.isin(
-            chunk, np.array(typed_marks([*marks, *_CUSTOMARY], chunk.dtype), chunk.dtype)
-        )
+        named = is_among(chunk, typed_marks([*marks, *_CUSTOMARY], chunk.dtype))
         others = wide[~named & (wide != self.fill)] if self.fill is not None else wide[~named]
         lows, highs, _ = find_ends(others)
         for value in marks_apart(
-            lows, highs, tolerance * (not self.pointwise), 1, whole_numbers=False
+            others, lows, highs, tolerance * (not self.pointwise), eager=False
         ):
             if np.count_nonzero(others == value) > 1:
                 named |= wide == value
-        turns = np.isin(moved, np.array(typed_marks(marks, chunk.dtype), chunk.dtype))
+        turns = is_among(moved, typed_marks(marks, chunk.dtype))
         moves = close & ~named & ~turns & (nearest(moved.astype(np.float64)) == moved)
         return np.where(moves, moved, chunk).astype(chunk.dtype), gap, ~moves & (moved != chunk)
 

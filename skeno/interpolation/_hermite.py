@@ -156,10 +156,10 @@ def _node_slopes(cells: Cells, second: Array, fourth: Array, averages: bool) -> 
 
 def fit_spline(cells: Cells, averages: bool) -> Spline:
     """Fit all lines. With `averages` the slopes are those, and smooth cells get quartics."""
-    unit = math.ldexp(
-        1, -math.frexp(float(np.median(cells.widths[PAD:-PAD][:: len(cells.widths) // 64 + 1])))[1]
-    )
-    work = Cells(cells.widths * unit, cells.slopes.copy(), cells.fuzz)  # keeps h⁴ within range
+    widths = cells.widths[PAD : -PAD : len(cells.widths) // 64 + 1]
+    exponent = math.frexp(float(np.median(widths[widths != 1] if (widths != 1).any() else 1)))[1]
+    scaled = cells.widths if abs(exponent) < 16 else np.ldexp(cells.widths, -exponent)  # for h⁴
+    work = Cells(scaled, cells.slopes.copy(), cells.fuzz)
     sudden, found, second, fourth = find_breaks(work, averages)
     slopes, roughness = _node_slopes(work, second, fourth, averages)
     left, right, h, quartic = slopes, np.append(slopes[1:], 0), work.widths, None

@@ -6,7 +6,7 @@ from ..kernels import Offset, Stream, Variable, lanewise, least, loop, maximum, 
 from ..support import Array
 from ._network import ReLUNetwork
 
-BLOCK = 64  # stencils whose activations are held at once
+BLOCK = 32  # stencils whose activations are held at once
 GROUP = 4  # outputs of a layer that are summed at once
 
 

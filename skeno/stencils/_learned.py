@@ -12,6 +12,8 @@ PATCH_SIDE = 6
 PATCH_WIDTH = PATCH_SIDE**2
 #: A patch's five new values, in half cells from the middle cell's first corner.
 PATCH_TARGETS = ((0, 1), (1, 0), (1, 1), (1, 2), (2, 1))
+#: Among `guard_columns`: the grid lines along the cell's upper, left, right and lower side.
+_SIDES = (range(4, 10), (0, 2, 6, 12, 16, 18), (1, 3, 7, 13, 17, 19), range(10, 16))
 
 
 def window_shape(width: int) -> tuple[int, ...]:
@@ -30,13 +32,38 @@ def guard_columns(width: int) -> Array:
     return np.flatnonzero((distances.max(axis=0) <= 5) & ((distances > 1).sum(axis=0) <= 1))
 
 
-def guarded(predictions: list[Any], near: list[Any], ops: Any) -> list[Any]:
-    """Keep `predictions` close to the range of the samples `near`.
+def _room_to_bend(line: list[Any], ops: Any) -> Any:
+    """How far the midpoint of six samples may lie from that of their middle two.
 
-    They may leave it by half as much as the most central sample lies inside it. That is nothing
-    where the samples take two values, as at a clean jump of any shape, and four times what a
-    smooth extremum needs. `ops` has the `maximum` and `minimum` for these values.
+    It is wide unless one end of the cell is far straighter than the other, as beside a jump or on
+    a polygon. Then it is just what a cubic needs, and that only if third differences agree.
     """
+    steps = [b - a for a, b in zip(line, line[1:])]
+    bends = [b - a for a, b in zip(steps, steps[1:])]
+    thirds = [b - a for a, b in zip(bends, bends[1:])]
+    sizes = abs(bends[1]), abs(bends[2])
+    least = ops.minimum(*sizes)
+    agreed = ops.maximum(ops.minimum(*thirds), -ops.maximum(*thirds), 0)
+    return 0.15 * least + 0.15 * agreed + 8 * ops.maximum(least - 0.01 * ops.maximum(*sizes), 0)
+
+
+def guarded(predictions: list[Any], near: list[Any], ops: Any) -> list[Any]:
+    """Keep `predictions` near the linear ones where those are right, and near the samples' range.
+
+    They may leave the range of the samples `near` by half as much as the most central sample lies
+    inside it. That is nothing where the samples take two values, as at a clean jump of any shape,
+    and four times what a smooth extremum needs. `ops` has `maximum` and `minimum` for the values.
+    """
+    lines = [near] if len(predictions) == 1 else [[near[k] for k in line] for line in _SIDES]
+    linear = [0.5 * (line[2] + line[3]) for line in lines]
+    rooms = [_room_to_bend(line, ops) for line in lines]
+    if len(lines) > 1:
+        linear.insert(2, 0.5 * (linear[0] + linear[3]))
+        rooms.insert(2, (rooms[0] + rooms[3]) + (rooms[1] + rooms[2]))
+    predictions = [
+        ops.maximum(ops.minimum(value, base + room), base - room)
+        for value, base, room in zip(predictions, linear, rooms)
+    ]
     low, high = ops.minimum(*near), ops.maximum(*near)
     middle = 0.5 * (low + high)
     room = 0.5 * (0.5 * (high - low) - ops.minimum(*(abs(value - middle) for value in near)))

@@ -85,7 +85,8 @@ def from_levels(
         return []
     gap, options = guess_gap(wide) if flat.dtype.kind == "f" and len(levels) > 16 else 0.0, []
     if gap and (wide[-1] - wide[0]) / gap < 2.0**_GRID_BITS:
-        packing = _find_packing(wide, flat.dtype, gap) if 64 * len(levels) > len(flat) else None
+        worthwhile = not least_gap and 64 * len(levels) > len(flat)
+        packing = _find_packing(wide, flat.dtype, gap) if worthwhile else None
         if packing:
             return [_by_formula(found, packing, packing.unit)]
         places = np.rint((wide - wide[0]) / gap)

@@ -9,12 +9,12 @@ import numpy as np
 from ...support import Array
 from ..container._fields import Reader, pack_mask, pack_planes
 from ._exact import as_decimals, as_fixed_point, as_patterns, count_levels, from_levels
-from ._geometry import Shape
+from ._geometry import Shape, usual_order
 from ._maps import MAPS, Affine, Listed
-from ._pyramid import STEP_UNIT, decode_grid, encode_grid
+from ._pyramid import LINEAR, STEP_UNIT, decode_grid, encode_grid
 from ._quantising import Candidate, bridge_short_gaps, guess_gap, of_logarithms, on_lattice, within
 from ._stage_order import choose_order
-from ._survey import Goal, Survey
+from ._survey import Goal, Survey, is_among
 
 _EXCEPTIONS, _NO_GRID = 8, 7
 
@@ -29,7 +29,7 @@ class Coded(NamedTuple):
 def _candidates(
     flat: Array, found: Survey, goal: Goal, pack: Callable[[Array], bytes]
 ) -> Iterator[Candidate | None]:
-    """Yield the grids that are worth trying. After a None come those for when the others are poor."""
+    """Yield the grids that are worth trying. Those after a None are a last resort."""
     tolerance, is_float = goal.tolerance, flat.dtype.kind == "f"
     if goal.lattice:
         yield on_lattice(found, 0.0, goal.lattice, 0.0)
@@ -97,8 +97,23 @@ def _misses(values: Array, decoded: Array, goal: Goal) -> Array:
         apart = np.maximum(values, decoded) - np.minimum(values, decoded)
         broken = apart.view(bits) > min(int(goal.tolerance), 2 ** (8 * values.itemsize) - 1)
     if goal.keep and goal.tolerance:
-        broken |= np.isin(decoded, np.array(goal.keep, values.dtype))
+        broken |= is_among(decoded, goal.keep)
     return broken
+
+
+def _perhaps_linear(grid: Array, plan: GridPlan) -> GridPlan:
+    """Try plain lines on very calm data, which may have been made by interpolating linearly.
+
+    Nearly all its bytes go to the coarse levels, so those are enough to try.
+    """
+    if len(plan.steps) < 7 or grid.size < 1 << 14:
+        return plan
+    coarse = np.ascontiguousarray(grid[::4, ::4, ::4] if grid.shape[1] > 1 else grid[..., ::16])
+    linear, order = plan._replace(steps=plan.steps[:1], start=LINEAR), usual_order(coarse.shape)[0]
+    sizes = [
+        len(encode_grid(coarse, p, order)[0]) for p in (plan._replace(steps=plan.steps[2:]), linear)
+    ]
+    return linear if sizes[1] < 0.7 * sizes[0] else plan
 
 
 def _encode(
@@ -108,6 +123,7 @@ def _encode(
     (grid, plan, mapping), flat = candidate, block.ravel()
     if found.special is not None:
         bridge_short_gaps(grid, float(plan.whole))
+    plan = _perhaps_linear(grid.reshape(block.shape), plan)
     order = choose_order(grid.reshape(block.shape), plan.steps[0] / STEP_UNIT)
     coded, grid = encode_grid(grid.reshape(block.shape), plan, order)
     decoded, stored = (

@@ -29,7 +29,7 @@ def _write_affine(
 ) -> Lanes | None:
     offset, unit, low, high = numbers
     out[0] = _clipped(grid[0] * unit + offset, low, high)
-    return values[0] - out[0] if check else None
+    return where(values[0] >= values[0], values[0] - out[0], 0) if check else None
 
 
 def _cast(values: Array, out: Array) -> None:
@@ -65,7 +65,7 @@ class Affine(NamedTuple):
             _cast(target, out)
 
     def largest_error(self, grid: Array, out: Array, values: Array) -> float:
-        """Restore floats, and return how far they are from `values` at most."""
+        """Restore floats, and return their largest distance from the `values` that are not NaN."""
         return _write_affine(len(out), grid, tuple(self), out, values, check=True)
 
 

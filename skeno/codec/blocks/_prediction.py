@@ -109,7 +109,9 @@ class Neighbourhood:
         kind = where(near > 2 * far, 3, where(near > 0.5 * far, 2, where(near > 0, 1, 0)))
         return 4 * _level(near + far) + kind
 
-    def predict(self, weights: list[Lanes], step: Lanes, per_step: Lanes) -> list[Lanes]:
+    def predict(
+        self, weights: list[Lanes], step: Lanes, per_step: Lanes, margin: Lanes
+    ) -> list[Lanes]:
         """Return the prediction, the second one (the same outside a jump), and the context."""
         terms = [weight * feature for weight, feature in zip(weights, self.features())]
         value = 0.5 * self.pair + (total(terms[::2]) + total(terms[1::2]))
@@ -120,7 +122,7 @@ class Neighbourhood:
         bends, (a, _, c) = [abs(bend) for bend in self.bends], self.thirds
         straddled = bends[0] + bends[3]
         sided = minimum(abs(a) + 0.25 * bends[1], abs(c) + 0.25 * bends[2])
-        scale = 0.0625 * self.roughness - 0.5 * step
+        scale = 0.0625 * self.roughness - margin
 
         def near_a_jump() -> list[Lanes]:
             w, b = self.window, self.bends

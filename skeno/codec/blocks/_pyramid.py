@@ -21,7 +21,12 @@ from ._weight_fit import Encoder
 
 STEP_UNIT = 64  # steps are whole multiples of 1/64 of the grid's unit
 _ROOM = 2 * RUN + 2 * GROUP  # in each row of a run's scratch space
-_MAX_STEPS = 8
+#: A block starts halfway between the centred cubic and ENO-4, or on the line. A linear block
+#: looks for no jumps, and the encoder leaves its weights as they are.
+LINEAR = 1
+_INITIAL_WEIGHTS = np.zeros((2, 4, GROUP))
+_INITIAL_WEIGHTS[..., :3] = np.array([(-64, 0, 32), (0, 0, 0)])[:, None]
+_INITIAL_WEIGHTS = _INITIAL_WEIGHTS.reshape(2, -1)
 
 
 class GridPlan(NamedTuple):
@@ -29,13 +34,15 @@ class GridPlan(NamedTuple):
 
     `steps` are for each level from the finest on, the last serving all further ones; a sample
     comes back within half of its step. With `whole`, predictions are rounded to integers. With
-    `copies`, a sample may repeat a neighbour, which pays on flat regions.
+    `copies`, a sample may repeat a neighbour, which pays on flat regions. `start` picks the
+    first weights.
     """
 
     single: bool
     whole: bool
     steps: tuple[int, ...]
     copies: bool = False
+    start: int = 0
 
     @property
     def real(self) -> Any:
@@ -63,10 +70,11 @@ def run_pyramid(
         reals[:scratch].reshape(N_ROWS, _ROOM),
         np.empty(TOKENS + RUN + GROUP, np.uint8),
         np.empty(RUN + GROUP, np.int32 if plan.single else np.int64),
-        np.empty(4 * GROUP),
+        _INITIAL_WEIGHTS[plan.start].copy(),
     )
     code_grid(
         work, channel, encoder, layout.stages, layout.first, _scaled(plan.steps), float(plan.whole),
+        math.inf if plan.start == LINEAR else 0.5,
         single=plan.single, ndim=3 if shape[0] > 1 else 2 if shape[1] > 1 else 1,
     )  # fmt: skip
     return arena[layout.finished : layout.finished + math.prod(shape)]
@@ -85,18 +93,26 @@ def encode_grid(grid: Array, plan: GridPlan, order: Shape) -> tuple[bytes, Array
     space = np.empty(n_reals + layout.most_tokens + layout.most_tokens // 16 + 4, np.int64)
     output = TableOutput.over(space[n_reals:])
     decoded = run_pyramid(
-        grid.shape, order, plan, output, Encoder.of(grid, plan.copies), space=space[:n_reals]
+        grid.shape,
+        order,
+        plan,
+        output,
+        Encoder.of(grid, plan.copies, plan.start != LINEAR),
+        space=space[:n_reals],
     )
     unusual = order != usual_order(grid.shape)[0]
-    head = [8 * len(plan.steps) + 4 * unusual + 2 * plan.whole + plan.single, *plan.steps]
+    head = [
+        64 * plan.start + 8 * len(plan.steps) + 4 * unusual + 2 * plan.whole + plan.single,
+        *plan.steps,
+    ]
     head += [sum(axis * 3**k for k, axis in enumerate(order))] * unusual
     return b"".join([*map(varint, head), output.finish()]), decoded
 
 
 def decode_grid(reader: Reader, shape: Shape) -> Array:
     """Decode all that is left in `reader` to flat values."""
-    n_steps, flags = divmod(reader.varint(8 * _MAX_STEPS + 7), 8)
-    steps = tuple([reader.varint(2**53) for _ in range(n_steps)])
+    flags = reader.varint(64 * len(_INITIAL_WEIGHTS) - 1)
+    steps = tuple([reader.varint(2**53) for _ in range(flags >> 3 & 7)])
     if not steps or min(steps) == 0:
         raise corrupt("a quantiser step is missing or 0")
     order = usual_order(shape)[0]
@@ -104,6 +120,8 @@ def decode_grid(reader: Reader, shape: Shape) -> Array:
         digits = reader.varint()
         order = tuple([digits // 3**k % 3 for k in range(sum(count_stages(shape)))])
     source, check = TableInput.read(reader)
-    decoded = run_pyramid(shape, order, GridPlan(bool(flags & 1), bool(flags & 2), steps), source)
+    decoded = run_pyramid(
+        shape, order, GridPlan(bool(flags & 1), bool(flags & 2), steps, start=flags >> 6), source
+    )
     check()
     return decoded

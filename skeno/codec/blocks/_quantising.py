@@ -101,7 +101,7 @@ def _shares(found: Survey, tolerance: float) -> list[float]:
     """
     fourth = _FOURTH_DIFFERENCE.dot(found.windows - found.windows[2])
     calm = np.count_nonzero(abs(fourth) < 0.25 * tolerance) / max(len(fourth), 1)
-    return [1.0] if calm < 0.85 else [1.35**-level for level in range(4)]
+    return [1.0] if calm < 0.6 else [1.2**-level for level in range(7 if calm > 0.85 else 4)]
 
 
 def _candidate(found: Survey, affine: Affine, plan: GridPlan) -> Candidate:

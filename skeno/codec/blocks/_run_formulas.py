@@ -5,7 +5,7 @@
 
 from typing import NamedTuple
 
-from ...kernels import Index, Lanes, Offset, Stream, lanewise, minimum, where
+from ...kernels import Index, Lanes, Offset, Stream, lanewise, minimum, shortcut, where
 from ..entropy._tokens import COPY_TOKEN, TOKENS, token_of
 from ._prediction import MISS, SIZE, Neighbourhood, Neighbours, grid_range
 
@@ -26,11 +26,11 @@ class Run(NamedTuple):
 
 
 class Quantiser(NamedTuple):
-    """The step, its inverse, and 1 if predictions are rounded to whole numbers."""
+    """The step, its inverse, and by how much a jump must stand out."""
 
     step: Lanes
     per_step: Lanes
-    whole: Lanes
+    margin: Lanes
 
 
 def nearest(value: Lanes) -> Lanes:
@@ -44,11 +44,16 @@ def predict(
 ) -> None:
     """Write both predictions, the centred cubic and the context."""
     seen = Neighbourhood(around, ndim)
-    *values, context = seen.predict(weights, quantiser.step, quantiser.per_step)
-    for row, value in zip((PREDICTED, SECOND), values):
-        run.rows[row, 0] = where(quantiser.whole > 0, nearest(value), value)
+    run.rows[PREDICTED, 0], run.rows[SECOND, 0], context = seen.predict(weights, *quantiser)
     run.rows[CUBIC, 0] = seen.cubic
     run.marks[0] = where(run.is_live(), context, 0)
+
+
+@lanewise
+def round_predictions(rows: Stream) -> None:
+    """Make both predictions whole."""
+    for row in (PREDICTED, SECOND):
+        rows[row, 0] = nearest(rows[row, 0])
 
 
 @lanewise
@@ -73,17 +78,22 @@ def restore(
     size = (0.5 * code).call("floor")
     odd = code > size + size
     residual = where(odd, -size, size)
-    half = (0.5 * residual).call("floor")  # where two predictions differ, the parity picks one
-    value = where(residual > half + half, second, first)
-    value = value + where(abs(first - second) > 0, half, residual) * step
-    value = where(code < 0, where(odd, known[taps[3]], left), value)
+
+    def near_a_jump() -> list[Lanes]:
+        half = (0.5 * residual).call("floor")  # where two predictions differ, the parity picks one
+        value = where(residual > half + half, second, first)
+        value = value + where(abs(first - second) > 0, half, residual) * step
+        return [where(code < 0, where(odd, known[taps[3]], left), value), where(code < 0, 2, size)]
+
+    plain = (code >= 0) & (first <= second) & (first >= second)
+    value, size = shortcut(plain, lambda: [first + residual * step, size], near_a_jump)
     if weave:
         known.interleave(left, value, target)
     else:
         known[target] = value
     if ndim > 1:
         history[MISS, row] = where(run.is_live(), value - run.rows[CUBIC, 0], 0)
-        history[SIZE, row] = where(run.is_live(), where(code < 0, 2, size), 0)
+        history[SIZE, row] = where(run.is_live(), size, 0)
 
 
 def _code_and_token(residual: Lanes) -> tuple[Lanes, Lanes]:

@@ -39,6 +39,7 @@ from ._run_formulas import (
     predict,
     quantise,
     restore,
+    round_predictions,
     tokenise,
 )
 from ._weight_fit import Encoder, absorb, propose, sample
@@ -47,7 +48,6 @@ from ._weight_fit import Encoder, absorb, propose, sample
 #: doubled, but at least as often as the longest wait. Both are part of the format.
 _FIRST_UPDATE, _LONGEST_WAIT = 256, 16384
 _SAMPLES_PER_UPDATE = 256
-_INITIAL_WEIGHTS = (-64.0, 0.0, 32.0)  # halfway between the centred cubic and ENO-4
 
 
 class Work(NamedTuple):
@@ -62,7 +62,9 @@ class Work(NamedTuple):
 
 
 class _Grid:
-    def __init__(self, work: Work, coder: Coder, encoder: Any, whole: Lanes, ndim: int) -> None:
+    def __init__(
+        self, work: Work, coder: Coder, encoder: Any, whole: Lanes, margin: Lanes, ndim: int
+    ) -> None:
         self.work, self.coder, self.encoder, self.whole, self.ndim = (
             work,
             coder,
@@ -70,6 +72,7 @@ class _Grid:
             whole,
             ndim,
         )
+        self.margin = margin
         self.n, self.numbers = N_FEATURES[ndim - 1], work.weights.after(3 * GROUP)
 
     def code_numbers(self, count: int, context: int) -> None:
@@ -134,7 +137,7 @@ class _Grid:
         work, encoder, arena, axis = self.work, self.encoder, self.work.arena, stage.axis
         (kz, ky, kx), (nz, ny, nx) = stage.known, stage.new
         along = [axis.equals(k) for k in range(3)]
-        fine_rows, quantiser = ky + ny * along[1], Quantiser(step, 1 / step, self.whole)
+        fine_rows, quantiser = ky + ny * along[1], Quantiser(step, 1 / step, self.margin * step)
         self.coder.begin_level(stage.level)
         for row in loop(0, kz * ky):
             add_ghosts(arena, stage.here + row * stage.pitch, kx)
@@ -177,6 +180,8 @@ class _Grid:
                         lanes="register",
                         padded=True,
                     )
+                    with when(self.whole > 0):
+                        round_predictions.trace(count, work.run, padded=True)
                     if encoder:
                         self.read_source(stage, [z, y, x], count)
                         quantise.trace(
@@ -240,14 +245,12 @@ class _Grid:
 @traced
 def code_grid(
     work: Work, channel: Any, encoder: Encoder, stages: Stream, first: Offset, steps: Stream,
-    whole: Lanes, *, ndim: int,
+    whole: Lanes, margin: Lanes, *, ndim: int,
 ) -> None:  # fmt: skip
     """Encode or decode through `channel`. The finished grid ends up without gaps between rows."""
-    grid, coarsest = _Grid(work, channel.coder(), encoder, whole, ndim), steps.length() - 1
+    grid, coarsest = _Grid(work, channel.coder(), encoder, whole, margin, ndim), steps.length() - 1
     fill.trace(RUN, work.run, (LIVE, 0), whole.like(1), padded=True)
     fill.trace(RUN, work.run, (LIVE, RUN), whole.like(0), padded=True)
-    for k in range(4 * GROUP):
-        work.weights[k] = _INITIAL_WEIGHTS[k % GROUP] if k % GROUP < 3 else 0.0
     if encoder:
         start = nearest(encoder.grid[0, 0, 0] / steps[coarsest])
         grid.numbers[0] = where(abs(start) < 2.0**46, start, 0)

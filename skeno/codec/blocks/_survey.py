@@ -5,7 +5,7 @@ Nothing here binds the format, or the error bound, which the encoder checks afte
 
 import functools
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,7 +32,7 @@ _STRETCH = 32
 
 
 class Goal(NamedTuple):
-    """What the caller asked for. `lattice` is the gap that most values are multiples of, if known."""
+    """What the caller asked for. Most values are multiples of `lattice`, if given."""
 
     tolerance: float
     pointwise: bool = False
@@ -92,38 +92,40 @@ def find_ends(values: Array) -> tuple[list[float], list[float], bool]:
 
 
 def marks_apart(
-    lows: list[float],
-    highs: list[float],
-    tolerance: float,
-    share: float,
-    whole_numbers: bool = True,
+    values: Array, lows: list[float], highs: list[float], tolerance: float, eager: bool
 ) -> list[float]:
-    """Return the outermost values that a gap parts from the others, as it does marks for no data.
+    """Return the outermost of `values` that a gap parts from the others, as marks for no data are.
 
-    The gap must exceed `share` of the others' range, unless the value is a large whole number
-    among fractions, or all nines.
+    The gap must exceed the others' range. If `eager`, a sixteenth of it will do for a value that
+    repeats, and any gap for one that is all nines, or a large whole number among fractions.
     """
-    marks: list[float] = []
     if len(lows) < _DEPTH:
         ordered = [-math.inf, *lows, math.inf]
         return [
             b for a, b, c in zip(ordered, lows, ordered[2:]) if min(b - a, c - b) > 2 * tolerance
         ]
-    span = max(highs[-1] - lows[-1], 0)
+    span, marks = max(highs[-1] - lows[-1], 0), []
     for ends in (lows, highs):
         for k in range(_DEPTH - 1, 0, -1):
-            whole = (
-                whole_numbers
-                and abs(ends[k - 1]) >= 99
-                and ends[k - 1].is_integer()
-                and not ends[k].is_integer()
-            )
-            nines = abs(ends[k - 1]) >= 99 and math.log10(abs(ends[k - 1]) + 1).is_integer()
-            gap = abs(ends[k] - ends[k - 1])
-            if gap > max(2 * tolerance, (0 if whole or nines else share) * span, 1 if nines else 0):
+            value, gap = ends[k - 1], abs(ends[k] - ends[k - 1])
+            if gap <= 2 * tolerance:
+                continue
+            whole = abs(value) >= 99 and value.is_integer() and gap > 1
+            customary = whole and (not ends[k].is_integer() or not str(int(abs(value))).strip("9"))
+            if gap > span or (
+                eager and (customary or (16 * gap > span and np.count_nonzero(values == value) > 1))
+            ):
                 marks += ends[:k]
                 break
     return marks
+
+
+def is_among(values: Array, marks: Any) -> Array:
+    """Tell which values equal one of a few `marks`, which their type can hold."""
+    found = np.zeros(values.shape, bool)
+    for mark in marks:
+        found |= values == values.dtype.type(mark)
+    return found
 
 
 def type_marks(dtype: np.dtype) -> list[int]:
@@ -149,15 +151,15 @@ def survey(flat: Array, goal: Goal, special: Array | None, marks: bool = True) -
         values = np.where(special, np.nan, values)
     named = [*goal.keep, *[0] * goal.pointwise, *type_marks(flat.dtype)] if lossy else []
     if named:
-        set_aside(np.isin(flat, np.array(named, flat.dtype)))
+        set_aside(is_among(flat, named))
     lows, highs, odd = find_ends(values)
     if odd:
         set_aside(~np.isfinite(values))
     near = goal.tolerance * (not goal.pointwise) + (flat.dtype.kind != "f") / 2
     wanted = marks and (lossy or len(lows) == _DEPTH)
-    apart = marks_apart(lows, highs, near, 1 / 16 if lossy else 8, lossy) if wanted else []
+    apart = marks_apart(values, lows, highs, near, lossy) if wanted else []
     if apart and (lossy or len(apart) < len({*lows, *highs})):
-        set_aside(np.isin(values, apart))
+        set_aside(is_among(values, apart))
         lows, highs = ([v for v in ends if v not in apart] for ends in (lows, highs))
         if not (lows and highs):
             lows, highs, _ = find_ends(values)

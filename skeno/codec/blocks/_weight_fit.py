@@ -45,14 +45,17 @@ class Encoder(NamedTuple):
 
     grid: Any
     copy_above: Any
+    refits: Any
     moments: Any
     sums: Any
 
     @classmethod
-    def of(cls, grid: Array, copies: bool) -> "Encoder":
+    def of(cls, grid: Array, copies: bool, refits: bool) -> "Encoder":
         """Start on a grid."""
         sums = np.zeros((_SIZE * (_SIZE + 1) // 2, GROUP), grid.dtype)
-        return cls(grid, 1.0 if copies else math.inf, np.zeros((4, _SIZE, _SIZE)), sums)
+        return cls(
+            grid, 1.0 if copies else math.inf, int(refits), np.zeros((4, _SIZE, _SIZE)), sums
+        )
 
 
 @lanewise
@@ -148,7 +151,7 @@ def propose(
             )
             saved.value += change[a] * WEIGHT_UNIT * (2 * m[axis, a, _LAST] - pull)
             cost.value += 3 + minimum(abs(change[a]), 4)
-        pays.value = integer(saved.value / count * horizon.real() > cost.value)
+        pays.value = integer(saved.value / count * (horizon * encoder.refits).real() > cost.value)
         for a in loop(0, n * pays.value):
             m[axis, a, _LAST] = m[axis, a, _LAST] - m[3, _LAST, a]
         for a in loop(0, _SIZE):

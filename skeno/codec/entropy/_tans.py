@@ -17,6 +17,7 @@ from ...kernels import (
     Stream,
     Variable,
     either,
+    everywhere,
     lanewise,
     least,
     loop,
@@ -237,10 +238,8 @@ def _choose(
             defaults.item(own),
             chosen.item(either(context < N_CONTEXTS, context, context - N_CONTEXTS)),
         )
-        seen, row = Variable(0), counts.after(context * N_TOKENS)
-        for token in range(N_TOKENS):
-            seen.value += row.item(token)
-        with when(seen.value > 2):
+        row = counts.after(context * N_TOKENS)
+        with when(everywhere(row.at(0, N_TOKENS)[0] < 2) ^ 1):
             first, stop = either(own < FLAG, 0, N_SCALED), either(own < FLAG, N_SCALED, n_tables)
             _clear.trace(n_tables, totals)
             for token in loop(0, N_TOKENS):
@@ -256,9 +255,11 @@ def _choose(
                 Variable(chosen.item(context)),
                 Variable(totals[chosen.item(context)] - _CHOICE_BITS),
             )
-            for table in loop(first, stop):
-                with when(totals[table] < lowest.value, rare=True):
-                    best.value, lowest.value = table, totals[table]
+            for start in loop(first, stop, 16):
+                with when(everywhere(totals.at(start, 16)[0] >= lowest.value) ^ 1):
+                    for table in loop(start, least(start + 16, stop)):
+                        with when(totals[table] < lowest.value):
+                            best.value, lowest.value = table, totals[table]
             with when(best.value.differs(chosen.item(context))):
                 for _ in loop(0, (context - last.value - 1) >> 6):  # entries that only skip
                     listed[n_listed.value] = 0xFFFF
