@@ -142,3 +142,20 @@ def run_python(code, *arguments, **options):
     done = subprocess.run(command, capture_output=True, text=True, timeout=600, **options)
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def mp5(a, b, c, d, e, alpha=2):
+    """Suresh and Huynh's face value, step by step as they give it."""
+
+    def minmod(*values):
+        return min(values, key=abs) if min(values) > 0 or max(values) < 0 else 0.0
+
+    original = (2 * a - 13 * b + 47 * c + 27 * d - 3 * e) / 60
+    if (original - c) * (original - c - minmod(d - c, alpha * (c - b))) <= 0:
+        return original
+    before, own, after = a - 2 * b + c, b - 2 * c + d, c - 2 * d + e
+    plus, minus = (minmod(4 * own - z, 4 * z - own, own, z) for z in (after, before))
+    upper, middle, large = c + alpha * (c - b), (c + d - plus) / 2, c + (c - b) / 2 + 4 / 3 * minus
+    low = max(min(c, d, middle), min(c, upper, large))
+    high = min(max(c, d, middle), max(c, upper, large))
+    return sorted([original, low, high])[1]

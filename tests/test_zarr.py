@@ -1,18 +1,28 @@
+import pickle
+
 import naive
+import numcodecs
 import numpy as np
 import pytest
+import xarray
 import zarr
 from numpy.testing import assert_array_equal
+from zarr.codecs.numcodecs import BitRound
+
+from skeno import compress
+from skeno.zarr import SkenoCodec
 
 X = np.linspace(0, 1, 100)
 FIELD = 100 * np.sin(5 * X[:, None] + 3 * X) + 40 * (X > 0.3)
 
 
-def create(store, tolerance, dtype="f8", fill_value=0, shards=None, **configuration):
+def create(
+    store, tolerance, dtype="f8", fill_value=0, shards=None, compressors=None, **configuration
+):
     codec = {"name": "skeno", "configuration": {"tolerance": tolerance, **configuration}}
     return zarr.create_array(
         store, shape=FIELD.shape, chunks=(32, 64), shards=shards, dtype=dtype, serializer=codec,
-        compressors=None, fill_value=fill_value,
+        compressors=compressors, fill_value=fill_value,
     )  # fmt: skip
 
 
@@ -26,14 +36,14 @@ def test_a_new_process_finds_the_codec_and_padded_chunks_stay_small(tmp_path, re
     assert float(naive.run_python(code, tmp_path)) == array[:].sum()
 
 
-@pytest.mark.parametrize("shards", [None, (64, 128)])
+@pytest.mark.parametrize("layout", [{}, {"shards": (64, 128)}, {"compressors": "auto"}], ids=str)
 @pytest.mark.parametrize(
     ("dtype", "tolerance"),
     [("f8", 0.3), ("f4", 0.01), ("f4", 1e-5), ("f8", 1e-15), ("i2", 3), ("f4", 0)],
 )
-def test_rewriting_a_partly_filled_chunk_adds_no_error(dtype, tolerance, shards):
+def test_rewriting_a_partly_filled_chunk_adds_no_error(dtype, tolerance, layout):
     values = (FIELD + np.random.default_rng(0).normal(size=FIELD.shape)).astype(dtype)
-    array = create({}, tolerance, dtype, -9999, shards)
+    array = create({}, tolerance, dtype, -9999, **layout)
     array[0] = values[0]
     first = array[0]
     for row in range(1, 20):
@@ -61,3 +71,114 @@ def test_bad_settings_are_named():
         create({}, 1, relative=True)
     with pytest.raises(ValueError, match="complex"):
         create({}, 1, "c16")
+    with pytest.raises(ValueError, match="complex"):
+        create({}, 1, "c16", shards=(64, 128))
+
+
+@pytest.mark.filterwarnings("ignore:Numcodecs codecs")
+@pytest.mark.parametrize("shards", [None, (100, 100)])
+def test_what_cannot_be_read_back_is_refused_at_writing(shards):
+    with pytest.raises(ValueError, match="could not be read back"):
+        zarr.create_array(
+            {},
+            data=FIELD,
+            chunks=(50, 50),
+            shards=shards,
+            filters=[BitRound(keepbits=9)],
+            serializer=SkenoCodec(0.1),
+        )
+
+
+def encoding(route, **options):
+    """The arguments of to_zarr, and a variable's encoding, for each way that chunks get coded."""
+    if route == "v2":
+        return {"zarr_format": 2}, {
+            "compressors": [numcodecs.get_codec({"id": "skeno", **options})]
+        }
+    return {}, {"serializer": SkenoCodec(**options)} | (
+        {"compressors": None} if route == "patches" else {}
+    )
+
+
+@pytest.mark.parametrize("route", ["patches", "lattice", "v2"])
+@pytest.mark.parametrize("rewritable", [True, False])
+@pytest.mark.parametrize(
+    ("marks", "keep"),
+    [
+        ({"_FillValue": -9999.0}, None),
+        ({"missing_value": -999.0, "_FillValue": None}, None),
+        ({"_FillValue": -777.7}, None),
+        ({"_FillValue": -32767, "dtype": "i2", "scale_factor": 0.5}, None),
+        ({"_FillValue": 0.0}, 0),
+    ],
+    ids=str,
+)
+def test_land_stays_land_through_xarray(marks, keep, rewritable, route):
+    sea = np.where(FIELD.T > 60, np.nan, FIELD + 0.1)
+    options, codecs = encoding(route, tolerance=3, rewritable=rewritable, keep=keep)
+    store, data = {}, xarray.Dataset({"t": (("y", "x"), sea)})
+    data.to_zarr(
+        store, encoding={"t": marks | codecs | {"chunks": (32, 64)}}, consolidated=False, **options
+    )
+    back = xarray.open_zarr(store, consolidated=False, chunks=None).t.values
+    assert_array_equal(np.isnan(back), np.isnan(sea))
+    assert np.nanmax(abs(back - sea)) <= 3
+
+
+@pytest.mark.parametrize("route", ["patches", "lattice", "v2"])
+@pytest.mark.parametrize("relative", [False, "pointwise"])
+def test_random_writes_keep_the_bound_and_leave_the_rest_alone(route, relative):
+    rng, (options, codecs) = (
+        np.random.default_rng(0),
+        encoding(route, tolerance=0.01, relative=relative),
+    )
+    store, truth = {}, np.zeros((40, 50))
+    array = zarr.create_array(
+        store, shape=truth.shape, chunks=(32, 32), dtype="f8", **options, **codecs
+    )
+    for _ in range(60):
+        a, b = np.sort(rng.integers(0, 41, 2))
+        index = [np.s_[a:b], np.s_[a % 40], np.s_[a:b:3, b:], np.s_[a % 40, b], np.s_[:]][
+            rng.integers(5)
+        ]
+        before, new = array[:], rng.normal(size=truth.shape).clip(-0.5)
+        if rng.random() < 0.2:
+            array[index] = array[index]
+            assert_array_equal(array[:], before)
+            continue
+        array[index] = truth[index] = new[index]
+        before[index] = array[index]
+        assert_array_equal(array[:], before)
+        assert (abs(before - truth) <= 0.01 * (abs(truth) if relative else 1)).all()
+    array.oindex[[1, 35], 3], array.vindex[[2, 4], [7, 40]] = [5, 6], [7, 8]
+    assert array[:][[1, 35, 2, 4], [3, 3, 7, 40]] == pytest.approx([5, 6, 7, 8], rel=0.01)
+    assert array.nbytes_stored() < 2 * truth.nbytes
+    array[:] = 0
+    assert array.nchunks_initialized == 0
+    assert_array_equal(pickle.loads(pickle.dumps(array))[:], 0)
+
+
+@pytest.mark.parametrize("compressors", [None, "auto"])
+def test_no_valid_value_turns_into_the_fill_value(compressors):
+    array = create({}, 3, "i2", fill_value=14, compressors=compressors)
+    array[:] = FIELD.astype("i2")
+    assert_array_equal(array[:] == 14, FIELD.astype("i2") == 14)
+
+
+def test_rewritable_costs_nothing_on_chunks_that_are_written_whole():
+    store = {}
+    zarr.create_array(store, data=FIELD + 500, serializer=SkenoCodec(1e-2), compressors=None)
+    assert store["c/0/0"].to_bytes() == compress(FIELD + 500, 1e-2)
+
+
+@pytest.mark.parametrize("order", "CF")
+def test_a_new_process_reads_a_v2_archive(tmp_path, order):
+    codec = numcodecs.get_codec({"id": "skeno", "tolerance": 0.01})
+    array = zarr.create_array(
+        tmp_path, data=FIELD, chunks=(32, 64), zarr_format=2, compressors=codec, order=order
+    )
+    assert abs(array[:] - FIELD).max() <= 0.01
+    code = "import sys, zarr; print(zarr.open_array(sys.argv[1])[:].max())"
+    assert float(naive.run_python(code, tmp_path)) == array[:].max()
+    with pytest.raises(ValueError, match="needs an array of numbers"):
+        codec.encode(b"bytes")

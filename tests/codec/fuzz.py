@@ -15,7 +15,7 @@ import numpy as np
 
 from skeno import decompress
 
-STORED = Path(__file__).parent.parent / "stored" / "v1"
+STORED = Path(__file__).parent.parent / "stored"
 
 
 def damaged(stream, rng):
@@ -32,11 +32,13 @@ def damaged(stream, rng):
 
 def main(rounds, seed=0):
     warnings.simplefilter("error")
-    with np.load(STORED / "streams.npz") as stored:
-        names = [name for name in stored.files if not name.endswith("_decoded")]
-        streams = [stored[name].tobytes() for name in names]
-        for name, stream in zip(names, streams):
-            assert decompress(stream).tobytes() == stored[name + "_decoded"].tobytes(), name
+    streams = []
+    for path in sorted(STORED.glob("v*/streams.npz")):
+        with np.load(path) as stored:
+            for name in (name for name in stored.files if not name.endswith("_decoded")):
+                streams.append(stored[name].tobytes())
+                decoded = np.asarray(decompress(streams[-1]))
+                assert decoded.tobytes() == stored[name + "_decoded"].tobytes(), name
     rng, refused = np.random.default_rng(seed), 0
     for k in range(rounds):
         try:

@@ -1,5 +1,6 @@
 """A slow decoder that follows docs/format.md sample by sample, and shares no code with skeno."""
 
+import functools
 import io
 import itertools
 import math
@@ -50,7 +51,122 @@ class Context:
         self.due = self.counts.sum() + 8 * self.period
 
 
-class Tokens:
+class Runs:
+    level = 2
+
+    def run(self, contexts):
+        codes = []
+        for start in range(0, len(contexts), 16):
+            group = contexts[start : start + 16]
+            if max(group) >= 32:
+                codes += [self.code(c) for c in group]
+            elif self.token(275 + math.isqrt(2 * sum(c >> 2 for c in group))):
+                codes += [self.code(c + 243) for c in group]
+            else:
+                codes += [0] * len(group)
+        return codes
+
+    def take(self, width):
+        self.bits, raw = divmod(self.bits, 2**width)
+        return raw
+
+    def code(self, context):
+        t = self.token(context)
+        width = 0 if t == 0 else 1 if t == 63 else 1 + int(math.log2(SIZES[t + 1] - SIZES[t]))
+        return (-2 if t == 63 else 2 * SIZES[t]) + self.take(width)
+
+
+SCALES = [m * 2.0**e for e in range(-6, 0) for m in (4, 5, 6.25)]
+SCALES += [m * 2.0**e for e in range(1, 10) for m in (2, 2.8125)] + [2.0**e for e in range(11, 47)]
+SHAPES = [(5, 11 / 16, 0), (4, 13 / 16, 0), (3, 7 / 8, 0), (3, 1, 0), (2, 1, 0), (1, 1, 0)]
+SHAPES += [(0, 1, 0), (0, 1, 1 / 8), (0, 1, 1 / 2)]
+BUSY = [
+    1,
+    2,
+    3,
+    5,
+    8,
+    12,
+    18,
+    27,
+    40,
+    58,
+    82,
+    112,
+    150,
+    200,
+    256,
+    312,
+    362,
+    400,
+    440,
+    472,
+    496,
+    508,
+]
+
+
+@functools.cache
+def table(number):
+    """The token and the rank of each state."""
+    if number >= 648:
+        counts = [512 - BUSY[number - 648], BUSY[number - 648]]
+    else:
+        scale, (k, p, copy), tails = SCALES[number // 9], SHAPES[number % 9], [1.0]
+        for size in SIZES[1:]:
+            u = (size - 0.5) / scale
+            tails.append(1 / (1 + (p * u + (1 - p) * (u * u)) / 2**k))
+            for _ in range(k):
+                tails[-1] *= tails[-1]
+        shares = [(a - b) * (1 - copy) for a, b in itertools.pairwise(tails)] + [copy]
+        counts = [math.floor(512 * share + 0.625) for share in shares]
+        counts[62] = 1
+        while sum(counts) != 512:
+            counts[counts.index(max(counts))] += 1 if sum(counts) < 512 else -1
+    places = [((2 * j + 1) * 2**14 // n, t, n + j) for t, n in enumerate(counts) for j in range(n)]
+    return [place[1:] for place in sorted(places)]
+
+
+def default_table(c):
+    if c >= 275:
+        return 648 + 7 + c - 275
+    if c < 208:
+        scale, shape = (2 + c // 4 % 2) * 2.0 ** (c // 8 - 5), 4
+    elif c < 240:
+        scale, shape = 2.0 ** (c % 16 - 1), 7 if c < 224 else 6
+    else:
+        scale, shape = {240: (256, 6), 241: (0.5, 0), 242: (4, 5)}.get(
+            c, ((2 + (c - 243) // 4) / 8, 4)
+        )
+    return 9 * max(k for k, s in enumerate(SCALES) if s <= scale) + shape
+
+
+class TableTokens(Runs):
+    def __init__(self, file):
+        count, padding = divmod(varint(file), 8)
+        self.listed, at = {}, -1
+        for entry in np.frombuffer(file.read(2 * count), "<u2").tolist():
+            at += 1 + (entry >> 10)
+            if entry % 1024 < 670:
+                self.listed[at] = entry % 1024
+        self.bits, self.n = int.from_bytes(file.read() + b"\1", "little") >> padding, 0
+        self.states = [self.take(9) for _ in range(4)]
+
+    def token(self, context):
+        number = default_table(context)
+        for bank in range(min(self.level, 2) + 1):
+            number = self.listed.get(290 * bank + context, number)
+        t, rank = table(number)[self.states[self.n % 4]]
+        width = 10 - rank.bit_length()
+        self.states[self.n % 4] = (rank << width) - 512 + self.take(width)
+        self.n += 1
+        return self.take(6) if t == 62 else t
+
+    def finish(self):
+        assert (self.states, self.bits) == ([0] * 4, 1)
+
+
+class Tokens(Runs):
     def __init__(self, file):
         self.states = [varint(file) for _ in range(4)]
         self.words = np.frombuffer(file.read(4 * varint(file)), "<u4").tolist()[::-1]
@@ -73,22 +189,11 @@ class Tokens:
         self.n += 1
         return t
 
-    def code(self, context):
-        t = self.token(context)
-        width = 0 if t == 0 else 1 if t == 63 else 1 + int(math.log2(SIZES[t + 1] - SIZES[t]))
-        self.bits, raw = divmod(self.bits, 2**width)
-        return (-2 if t == 63 else 2 * SIZES[t]) + raw
+    def finish(self):
+        assert (self.states, self.words, self.bits) == ([2**20] * 4, [], 0)
 
     def run(self, contexts):
-        codes = []
-        for start in range(0, len(contexts), 16):
-            group = contexts[start : start + 16]
-            if max(group) >= 32:
-                codes += [self.code(c) for c in group]
-            elif self.token(275 + math.isqrt(2 * sum(c >> 2 for c in group))):
-                codes += [self.code(c + 243) for c in group]
-            else:
-                codes += [0] * len(group)
+        codes = super().run(contexts)
         if self.n >= self.next:
             self.next = self.n + min(32 + (self.n >> 2), 2048)
             for context in self.contexts:
@@ -121,7 +226,7 @@ def sample(known, index):
     return known[index]
 
 
-def predict(known, index, axis, ndim, history, weights, step, whole):
+def predict(known, index, axis, ndim, history, weights, step, whole, linear):
     f = known.dtype.type
     w = [sample(known, moved(index, axis, k)) for k in range(-2, 4)]
     b = np.diff(w, 2)
@@ -171,7 +276,10 @@ def predict(known, index, axis, ndim, history, weights, step, whole):
     near, far = f(0.15625) * n, f(0.0625 if ndim > 1 else 0.25) * r
     kind = 3 if near > f(2) * far else 2 if near > f(0.5) * far else int(near > 0)
     context = 4 * min(halfoct(f(16) * (near + far) + f(1)), 51) + kind
-    scale, jump = f(0.0625) * rough - f(0.5) * f(step), min(max(halfoct(r) // 2 - 5, 0), 15)
+    scale, jump = (
+        f(0.0625) * rough - f(math.inf if linear else 0.5) * f(step),
+        min(max(halfoct(r) // 2 - 5, 0), 15),
+    )
     if abs(b[0]) + abs(b[3]) < scale:
         first = w[2] + (f(0.5) * (w[2] - w[1]) + f(0.375) * b[0])
         second = w[3] + (f(0.5) * (w[3] - w[4]) + f(0.375) * b[3])
@@ -184,18 +292,19 @@ def predict(known, index, axis, ndim, history, weights, step, whole):
     return context, [np.floor(v + f(0.5)) if whole else v for v in both], w, cubic
 
 
-def grid(file, shape, real, steps, whole):
-    tokens, g = Tokens(file), np.zeros(shape, real)
-    ndim = 3 if shape[0] > 1 else 2 if shape[1] > 1 else 1
-    weights = [np.array([-64, 0, 32] + [0] * (0, 6, 11)[ndim - 1]) for _ in range(3)]
-    g[0, 0, 0] = number(tokens.run([240])[0]) * steps[3]
-    for level, axis in itertools.product(reversed(range(22)), range(3)):
-        if shape[axis] <= 2**level:
-            continue
-        spacing = [2 ** (level + (k >= axis)) for k in range(3)]
+def grid(tokens, shape, real, steps, whole, order=None, linear=False):
+    g, ndim = np.zeros(shape, real), 3 if shape[0] > 1 else 2 if shape[1] > 1 else 1
+    start = [0, 0, 0] if linear else [-64, 0, 32]
+    weights = [np.array(start + [0] * (0, 6, 11)[ndim - 1]) for _ in range(3)]
+    g[0, 0, 0] = number(tokens.run([240])[0]) * steps[-1]
+    usual = [(k, axis) for k in reversed(range(22)) for axis in range(3) if shape[axis] > 2**k]
+    spacing = [2 ** (n - 1).bit_length() for n in shape]
+    for place, (level, axis) in enumerate(usual):
+        axis = axis if order is None else order // 3**place % 3
         known = g[tuple(slice(0, None, s) for s in spacing)]
-        new = g[tuple(slice(2**level * (k == axis), None, s) for k, s in enumerate(spacing))]
-        step, history, due = steps[min(level, 3)], {}, 256
+        new = g[tuple(slice(s // 2 * (k == axis), None, s) for k, s in enumerate(spacing))]
+        spacing[axis] //= 2
+        tokens.level, step, history, due = level, steps[min(level, len(steps) - 1)], {}, 256
         for z, y, x in itertools.product(*map(range, new.shape[:2]), range(0, new.shape[2], 256)):
             if len(history) >= due:
                 due = len(history) + min(len(history), 16384)
@@ -203,7 +312,8 @@ def grid(file, shape, real, steps, whole):
                     weights[axis] += [number(c) for c in tokens.run([242] * len(weights[axis]))]
             run = [(z, y, k) for k in range(x, min(x + 256, new.shape[2]))]
             guesses = [
-                predict(known, i, axis, ndim, history, weights[axis], step, whole) for i in run
+                predict(known, i, axis, ndim, history, weights[axis], step, whole, linear)
+                for i in run
             ]
             codes = tokens.run([guess[0] for guess in guesses])
             for index, (_, both, w, cubic), code in zip(run, guesses, codes):
@@ -215,18 +325,100 @@ def grid(file, shape, real, steps, whole):
                 else:
                     new[index] = both[q % 2] + real(q // 2) * real(step)
                 history[index] = new[index] - cubic, real(abs(q))
-    assert (tokens.states, tokens.words, tokens.bits) == ([2**20] * 4, [], 0)
+    tokens.finish()
     return g.ravel().astype(np.float64)
 
 
-def block_values(file, method, shape, dtype):
+def signed(file):
+    return number(varint(file))
+
+
+def mask(file, size):
+    n, marked = varint(file), []
+    runs = planes(file, "<u4").tolist() if n else []
+    for gap, length in zip(runs[:n], runs[n:]):
+        marked += [False] * gap + [True] * length
+    return np.array(marked + [False] * (size - len(marked)), bool)
+
+
+def table_grid(file, shape):
+    flags = varint(file)
+    steps = [varint(file) / 64 for _ in range(flags // 8 % 8)]
+    order, real = varint(file) if flags & 4 else None, np.float32 if flags & 1 else np.float64
+    return grid(TableTokens(file), shape, real, steps, flags & 2, order, flags >= 64)
+
+
+def further_bits(file):
+    reader = Runs()
+    reader.bits = int.from_bytes(file.read(varint(file)), "little")
+    return reader.take
+
+
+def power_of_two(v):
+    whole, power = math.floor(v + 0.5), 0.0
+    for k in reversed(range(15)):
+        power = power * (v - whole) + math.prod([0.6931471805599453] * k) / math.factorial(k)
+    return math.ldexp(power, whole)
+
+
+def mapped_values(file, code, shape, dtype, skipped):
+    if code in (0, 3):
+        offset, unit, low, high = (short_double(file) for _ in range(4))
+        if code == 0:
+            return (table_grid(file, shape) * unit + offset).clip(low, high)
+        least, most, negative = short_double(file), short_double(file), mask(file, len(skipped))
+        logs = (table_grid(file, shape) * unit + offset).clip(low, high)
+        values = (np.where(negative, -1, 1) * [power_of_two(v) for v in logs]).clip(least, most)
+        return values if dtype.kind == "f" else np.rint(values)
+    if code == 1:
+        formula, centre, unit, offset = (
+            varint(file),
+            signed(file),
+            short_double(file),
+            short_double(file),
+        )
+        k, f = table_grid(file, shape) + centre, np.float32
+        return [k * unit + offset, k / unit + offset, f(k) * f(unit) + f(offset)][formula]
+    if code == 2:
+        count = varint(file)
+        levels = block(file.read(varint(file)), np.zeros(count, bool), dtype)
+        return levels[table_grid(file, shape).astype(int).clip(0, count - 1)]
+    if code == 4:
+        exponent, digits, take, values = signed(file), varint(file), further_bits(file), []
+        for g, skip in zip(table_grid(file, shape), skipped):
+            width = 0 if skip or g == 0 else max(digits - int(abs(g)).bit_length(), 0)
+            values.append(math.ldexp(g + math.copysign(take(width) / 2**width, g), exponent))
+        return np.array(values)
+    dropped, base, low = (varint(file) for _ in range(3))
+    take, top, patterns = further_bits(file), 2 ** (8 * dtype.itemsize - 1 - dropped), []
+    for g, skip in zip(table_grid(file, shape), skipped):
+        key = (int(g) << low | take(0 if skip else low)) + base
+        key ^= (top - 1) * (dtype.kind == "f" and key < top)
+        patterns.append(((key ^ top * (dtype.kind != "u")) << dropped) % 2 ** (8 * dtype.itemsize))
+    return np.array(patterns, f"<u{dtype.itemsize}").view(dtype)
+
+
+def block_values(file, method, free, dtype):
+    shape = free.shape
     if method in (0, 1):
-        return np.broadcast_to(np.frombuffer(file.read(), dtype), math.prod(shape))
+        return np.broadcast_to(np.frombuffer(file.read(), dtype), free.size)
+    if method == 5:
+        axis = varint(file)
+        parts = [block(file.read(varint(file)), part, dtype) for part in np.moveaxis(free, axis, 0)]
+        return np.stack(parts, axis).ravel()
+    if method == 4:
+        has_exceptions, code = divmod(varint(file), 8)
+        places = mask(file, free.size) if has_exceptions else np.zeros(free.size, bool)
+        stored, values = planes(file, dtype) if has_exceptions else [], np.zeros(free.size, dtype)
+        if code != 7:
+            values[:] = mapped_values(file, code, shape, dtype, places | free.ravel())
+        values[places] = stored
+        return values
     if method == 3:
         base, dropped, low = (varint(file) for _ in range(3))
         stored = planes(file, "<u4").tolist() if low else itertools.repeat(0)
         top, patterns = 2 ** (8 * dtype.itemsize - 1), []
-        for g, part in zip(grid(file, shape, np.float64, [1.0] * 4, True), stored):
+        for g, part in zip(grid(Tokens(file), shape, np.float64, [1.0] * 4, True), stored):
             key = ((int(g) << low | part) << dropped) + base
             key ^= (top - 1) * (dtype.kind == "f" and key < top)
             patterns.append(key ^ top * (dtype.kind != "u"))
@@ -238,9 +430,8 @@ def block_values(file, method, shape, dtype):
         for gap, length in zip(runs[:n], runs[n:]):
             start = gap + (places[-1] + 1 if places else 0)
             places += range(start, start + length)
-    values = (
-        grid(file, shape, np.float64 if flags & 1 else np.float32, steps, flags & 2) * unit + offset
-    )
+    real = np.float64 if flags & 1 else np.float32
+    values = grid(Tokens(file), shape, real, steps, flags & 2) * unit + offset
     if dtype.kind != "f":
         values = values.clip(np.iinfo(dtype).min, np.iinfo(dtype).max)
     values = values.astype(dtype)
@@ -248,23 +439,40 @@ def block_values(file, method, shape, dtype):
     return values
 
 
+def block(data, free, dtype):
+    """Decode a block that has the shape of `free`, its mask."""
+    file, out = io.BytesIO(data), np.empty(free.size, dtype)
+    turns, method = divmod(file.read(1)[0], 64)
+    places = np.atleast_1d(np.arange(free.size).reshape(free.shape).squeeze())
+    while places.ndim > 3:
+        places = places.reshape(-1, *places.shape[2:])
+    for _ in range(turns):
+        places = np.moveaxis(places, -1, 0)
+    places = places.reshape((1,) * (3 - places.ndim) + places.shape)
+    out[places.ravel()] = block_values(file, method, free.ravel()[places], dtype)
+    return out.reshape(free.shape)
+
+
 def decode(data):
     assert data[:5] == b"SKNO\1"
     assert zlib.crc32(data[:-4]) == int.from_bytes(data[-4:], "little")
-    name = ["f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "f2", "b1"][data[5] % 128]
+    name = ["f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "f2", "b1"][data[5] % 32]
     file, dtype = io.BytesIO(data[6:-4]), np.dtype("<" + name.replace("b", "u"))
-    ndim = varint(file)
+    ndim, masked = varint(file), data[5] & 64
     shape, block_shape = ([varint(file) for _ in range(ndim)] for _ in range(2))
-    out = np.empty(shape, dtype)
+    out, free = np.empty(shape, dtype), np.zeros(shape, bool)
     for corner in itertools.product(*(range(0, n, b) for n, b in zip(shape, block_shape))):
-        target = out[(*(slice(i, i + b) for i, b in zip(corner, block_shape)), ...)]
-        block = io.BytesIO(file.read(varint(file)))
-        turns, method = divmod(block.read(1)[0], 64)
-        places = np.atleast_1d(np.arange(target.size).reshape(target.shape).squeeze())
-        while places.ndim > 3:
-            places = places.reshape(-1, *places.shape[2:])
-        for _ in range(turns):
-            places = np.moveaxis(places, -1, 0)
-        grid_shape = (1,) * (3 - places.ndim) + places.shape
-        target.flat[places.ravel()] = block_values(block, method, grid_shape, dtype)
-    return out.astype("<>"[data[5] // 128] + name)
+        index = (*(slice(i, i + b) for i, b in zip(corner, block_shape)), ...)
+        own = io.BytesIO(file.read(varint(file)))
+        if masked:
+            free[index] = mask(own, free[index].size).reshape(free[index].shape)
+        out[index] = block(own.read(), free[index], dtype)
+    if masked:
+        out[free] = fill = np.frombuffer(file.read(dtype.itemsize), dtype)[0]
+    while file.tell() < len(data) - 10:
+        corner = [varint(file) for _ in range(ndim)]
+        patch = decode(file.read(varint(file)))
+        box = out[tuple(slice(i, i + n) for i, n in zip(corner, patch.shape))]
+        box[...] = np.where(np.ma.getmaskarray(patch), box, np.ma.getdata(patch))
+    out = out.astype("<>"[data[5] // 128] + name)
+    return np.ma.MaskedArray(out, free, fill_value=fill) if masked else out

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from skeno import compress, decompress
+from skeno import compress, decompress, refine
 
 TYPES = ["f2", "f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8"]
 SHAPES = [(), (0,), (3, 0, 2), (1,), (2,), (700,), (1, 33), (40, 3), (9, 9, 1), (37, 50), (5, 6, 7)]
@@ -28,6 +28,7 @@ def round_trip(array, tolerance, bound=None, **options):
     if bound == 0:
         assert decoded.tobytes() == before
     a, b = array[finite], decoded[finite]
+    assert not a.size or a.min() <= b.min() <= b.max() <= a.max()
     with np.errstate(over="ignore"):
         rough = np.abs(np.subtract(a, b, dtype=float))
     doubtful = (a != b) & ~(rough < 0.999 * bound) if a.dtype.kind == "f" else a != b
@@ -157,6 +158,127 @@ def test_memory_stays_below_twice_the_input():
         assert peak < 2 * array.nbytes
 
 
+@pytest.mark.parametrize("code", ["f2", "f4", "f8", "i2", "u8"])
+def test_pointwise_keep_and_masks_hold_for_any_array(code):
+    rng = np.random.default_rng(7)
+    for shape in SHAPES * 8:
+        array = random_array(rng, np.dtype(code), shape)
+        share, keep = 10 ** rng.uniform(-9, 0.5), array.ravel()[:2]
+        decoded = decompress(compress(array, share, relative="pointwise"))
+        finite = np.isfinite(array)
+        assert decoded[~finite].tobytes() == array[~finite].tobytes()
+        assert_array_equal(np.sign(decoded[finite]), np.sign(array[finite]))
+        pairs = zip(*(map(Fraction, a[finite][:300].tolist()) for a in (array, decoded)))
+        assert all(abs(p - q) <= Fraction(share) * abs(p) for p, q in pairs)
+        size = float(np.abs(array[finite].astype(float)).max(initial=0))
+        decoded = decompress(compress(array, min(share, 1) * size, keep=keep))
+        for mark in keep:
+            assert_array_equal(decoded == mark, array == mark)
+        masked = np.ma.MaskedArray(array, rng.random(shape) < rng.choice([0, 0.3, 1]), fill_value=7)
+        decoded = decompress(compress(masked, 0))
+        assert_array_equal(decoded.mask, masked.mask)
+        assert (decoded.fill_value, decoded.data.tobytes()) == (7, masked.filled().tobytes())
+
+
+@pytest.mark.parametrize(
+    ("mark", "dtype", "scale"),
+    [
+        (-9999, "f4", 10),
+        (-999, "f8", 1e5),
+        (-5, "f4", 10),
+        (1e20, "f4", 1),
+        (-32767, "i2", 1e4),
+        (255, "u1", 84),
+    ],
+)
+@pytest.mark.parametrize("land", [0.0001, 0.3, 0.9999])
+def test_marks_apart_from_the_data_stay_exact(mark, dtype, scale, land):
+    array = (scale * (field() + 1)).astype(dtype)
+    where = np.quantile(field(), land) >= field().T
+    array[where] = mark
+    assert_array_equal(decompress(compress(array, scale / 30)) == array.dtype.type(mark), where)
+
+
+def test_marks_and_masks_do_not_count_in_the_range():
+    array = np.where(field().T > 1.2, -9999, field())
+    bound = 1e-3 * np.ptp(array[array > -9999])
+    round_trip(array, 1e-3, bound, relative=True, keep=-9999)
+    masked = np.ma.masked_equal(array, -9999)
+    assert (
+        bound / 2 < abs(decompress(compress(masked, 1e-3, relative=True)) - masked).max() <= bound
+    )
+
+
+def test_pointwise_costs_about_as_much_as_the_logarithm():
+    logs = 9 * field() + 0.1 * RNG.normal(size=(200, 200))
+    cost = len(compress(np.exp(logs), 1e-2, relative="pointwise"))
+    assert cost < 1.03 * len(compress(logs, np.log1p(1e-2)))
+
+
+@pytest.mark.parametrize("axis", [0, 1, 2])
+def test_a_stack_costs_no_more_than_its_slices(axis):
+    y, x = np.ogrid[0:3:241j, 0:6:480j]
+    levels = np.array(
+        [
+            [level + 900 * np.sin(x + t) * np.cos(y) for level in (115e3, 55e3, 14e3)]
+            for t in (0, 1)
+        ],
+        "f4",
+    )
+    unlike = np.array([field(99), RNG.normal(size=(99, 99)), 1e4 * field(99).T, np.zeros((99, 99))])
+    for stack, tolerance in ((levels, 1), (unlike, 0.01)):
+        slices = sum(
+            len(compress(part, tolerance)) for part in stack.reshape(-1, *stack.shape[-2:])
+        )
+        moved = np.moveaxis(stack, -3, axis - 3)
+        assert moved.nbytes / round_trip(moved, tolerance) < 1.05 * slices
+
+
+@pytest.mark.parametrize("noise", [0.5, 20])
+@pytest.mark.parametrize(
+    "unpack",
+    [
+        lambda k: k * 0.01 + 273.15,
+        lambda k: (k * 0.01 + 273.15).astype("f4"),
+        lambda k: k.astype("f4") * np.float32(0.01) + np.float32(273.15),
+        lambda k: k / 100,
+        lambda k: (k / 100).astype("f4"),
+        lambda k: k * 257.0,
+    ],
+)
+def test_unpacked_integers_cost_what_the_integers_do(unpack, noise):
+    counts = (2000 * field() + noise * RNG.normal(size=(200, 200))).round().astype("i2")
+    values = unpack(counts)
+    assert values.nbytes / round_trip(values, 0) < 1.15 * len(compress(counts, 0))
+
+
+def test_few_levels_and_few_bits_are_exploited():
+    ranks = (100 * field() + 3 * RNG.normal(size=(200, 200))).round().astype("i2")
+    levels = np.cumsum(RNG.uniform(0.5, 2, 999))[ranks + 200]
+    for tolerance in (0, 1e-3):
+        assert levels.nbytes / round_trip(levels, tolerance) < 1.15 * len(compress(ranks, 0))
+    noisy = (field() + 0.01 * RNG.normal(size=(200, 200))).astype("f4")
+    rounded = (noisy.view("u4") >> 13 << 13).view("f4")
+    assert 32 / round_trip(rounded, 0) < 32 / round_trip(noisy, 0) - 12.5
+
+
+def test_linearly_interpolated_data_costs_little_more_than_its_corners():
+    corners = RNG.random((9, 9))
+    assert 513**2 * 8 / round_trip(refine(corners, 2, levels=6), 1e-4) < 500
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"keep": "zero"}, "keep must be a number"),
+        ({"relative": "each"}, "relative must be False, True or"),
+    ],
+)
+def test_bad_options_are_named(options, message):
+    with pytest.raises(ValueError, match=message):
+        compress([1.0], 0.1, **options)
+
+
 def test_ordinary_containers_work():
     data = compress(pd.DataFrame([[1.0, 2.0]]), 0)
     assert data == compress([[1.0, 2.0]], 0)
@@ -172,7 +294,6 @@ def test_ordinary_containers_work():
     [
         ([1j], 1, "array must hold real floats"),
         (["a"], 1, "array must hold real floats"),
-        (np.ma.masked_equal([1, 2], 2), 1, "array has masked entries"),
         ([1], -1, "tolerance must be at least 0"),
         ([1], np.inf, "tolerance must be a finite number"),
     ],

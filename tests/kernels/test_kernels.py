@@ -17,6 +17,7 @@ import hashlib, numpy as np, skeno
 def job():
     x = np.random.default_rng(0).random((40, 91))
     results = [skeno.refine(x), skeno.refine(x[0]), skeno.refine(x, method="eno-sr"),
+               skeno.refine(x, method="learned"), skeno.refine(x[0], method="learned"),
                *skeno.reconstruct(x), skeno.ENOSRClassifier().decision_function(x[:, :10])]
     return hashlib.sha256(b"".join(r.tobytes() for r in results)).hexdigest()
 """

@@ -26,6 +26,8 @@ PREDICTIONS = [
     {"method": "eno-sr", "order": 4},
     {"predictor": ENOStencilClassifier(5), "boundary": "edge"},
     {"predictor": ENOStencilClassifier(3, weights="pretrained")},
+    {"method": "learned"},
+    {"method": "learned", "boundary": "periodic"},
     {"predictor": ENOSRClassifier()},
     {"predictor": ApproxENOSRRegressor(weights="pretrained")},
     {"predictor": DecisionTreeClassifier(max_depth=2, random_state=0)},

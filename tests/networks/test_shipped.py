@@ -1,7 +1,15 @@
 import numpy as np
 import pytest
+import pywt.data
 
-from skeno import ApproxENOSRRegressor, ENOSRClassifier, ENOStencilClassifier, eno_shift, refine
+from skeno import (
+    ApproxENOSRRegressor,
+    ENOSRClassifier,
+    ENOStencilClassifier,
+    eno_shift,
+    enosr_shift,
+    refine,
+)
 from skeno.datasets import kink_function, make_eno_stencils, make_enosr_stencils, smooth_function
 
 
@@ -27,8 +35,13 @@ def test_eno_networks_make_a_third_of_the_papers_errors(order, task, sizes, pape
 def test_enosr_network_makes_a_third_of_the_papers_errors():
     X, y = make_enosr_stencils(random_state=2024)
     model = ENOSRClassifier(weights="pretrained").fit(X[:1])
-    assert model.network_.hidden_layer_sizes == (20, 11, 12, 10, 6)
     assert 100 - 100 * model.score(X, y) < (100 - 99.81) / 3
+
+
+@pytest.mark.parametrize("signal", [pywt.data.ecg(), pywt.data.camera()], ids=["ECG", "camera"])
+def test_enosr_network_follows_its_rule_on_real_data(signal):
+    X = np.lib.stride_tricks.sliding_window_view(signal, 10, axis=-1).reshape(-1, 10)
+    assert ENOSRClassifier(weights="pretrained").score(X, enosr_shift(X)) > 0.99
 
 
 @pytest.mark.parametrize(("function", "constant"), [(smooth_function, 0.5), (kink_function, 4)])

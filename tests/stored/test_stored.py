@@ -22,7 +22,10 @@ def test_streams(folder, decode):
         names = [name for name in stored.files if not name.endswith("_decoded")]
         assert len(names) >= 18
         for name in names:
-            decoded, expected = decode(stored[name].tobytes()), stored[name + "_decoded"]
+            decoded, expected = (
+                np.asarray(decode(stored[name].tobytes())),
+                stored[name + "_decoded"],
+            )
             assert (decoded.dtype, decoded.shape) == (expected.dtype, expected.shape), name
             assert decoded.tobytes() == expected.tobytes(), name
 
@@ -42,7 +45,8 @@ def test_joblib_files_and_coefficients(folder):
 
 
 def test_zarr_arrays(folder):
-    values = zarr.open_array(folder / "sine.zarr", mode="r")[:]
-    chunks = [reference((folder / "sine.zarr" / "c" / k).read_bytes()) for k in "01"]
-    assert values.tobytes() == np.concatenate(chunks)[:150].tobytes()
-    assert_allclose(values, np.sin(np.arange(150) / 20), rtol=0, atol=0.01)
+    for path in folder.glob("*.zarr"):
+        values = zarr.open_array(path, mode="r")[:]
+        chunks = [reference(file.read_bytes()) for file in sorted(path.rglob("[01]"))]
+        assert values.tobytes() == np.concatenate(chunks)[:150].tobytes()
+        assert_allclose(values, np.sin(np.arange(150) / 20), rtol=0, atol=0.01)

@@ -10,12 +10,15 @@ import sys
 from pathlib import Path
 
 import joblib
+import numcodecs
 import numpy as np
 import zarr
 
 import skeno
 from skeno.codec.blocks._methods import encode_block
-from skeno.codec.container import _envelope as _container
+from skeno.codec.blocks._survey import Goal
+from skeno.codec.container import _envelope
+from skeno.zarr import SkenoCodec
 
 
 def streams(rng):
@@ -23,6 +26,7 @@ def streams(rng):
     plane = np.sin(5 * x + 3 * y[:, None]) + (x**2 + y[:, None] ** 2 < 0.5)
     volume = np.cos(z[:, None, None] * 3 + plane[:18, :33]) + 0.01 * rng.normal(size=(7, 18, 33))
     line = np.sin(np.arange(9000) / 300) + (np.arange(9000) > 5000) + 1e-3 * rng.normal(size=9000)
+    counts = (300 * plane + rng.normal(size=plane.shape)).round()
     cases = {
         "line": (line.astype("f4"), 1e-3),
         "line_double": (line[::9], 1e-9),
@@ -44,14 +48,36 @@ def streams(rng):
         "raw": (rng.integers(0, 256, 40, dtype="u1"), 0),
         "scalar": (np.array(7), 0),
         "empty": (np.empty((2, 0)), 0),
+        "masked": (np.ma.masked_greater(plane.astype("f4"), 1.5), 1e-3),
+        "masked_lossless": (np.ma.masked_greater(plane[:20, :20], 1.5), 0),
+        "decimals": (plane.round(2), 0),
+        "unpacked": (counts * 0.01 + 273.15, 0),
+        "unpacked_single": (counts.astype("f4") * np.float32(0.01) + np.float32(273.15), 0),
+        "few_levels": (np.exp(counts // 20 / 7), 1e-6),
+        "wide": (np.exp(40 * plane[:20, :20]) * np.sign(x[:20] - 0.3), 0),
+        "only_marks": (np.where(plane > 1, -999.0, np.nan), 0.1),
+        "linear": (
+            np.add.outer(abs(np.arange(129) - 64) / 77, np.sqrt(2) * abs(np.arange(129) - 32)),
+            1e-3,
+        ),
+        "reordered": (np.sin(x + 9 * rng.random((40, 1))), 1e-3),
+        "slices": (np.stack([counts / 3, rng.normal(size=plane.shape), plane * 1e4]), 1e-2),
     }
     data = {name: skeno.compress(*case) for name, case in cases.items()}
-    header = _container.Header(plane.dtype, plane.shape, (36, 25))  # several blocks, yet small
-    data["blocks"] = _container.write(
-        header, [encode_block(plane[i], 1e-2, None) for i in header.blocks()]
+    header = _envelope.Header(plane.dtype, plane.shape, (36, 25))  # several blocks, yet small
+    blocks = [encode_block(plane[index], Goal(1e-2)) for index in header.blocks()]
+    data["blocks"] = _envelope.write_stream(_envelope.Stream(header, blocks))
+    data["pointwise"] = skeno.compress(np.sinh(9 * plane - 4).round(2), 1e-2, relative="pointwise")
+    data["pointwise_integers"] = skeno.compress(
+        (9000 * plane).astype("i4"), 1e-2, relative="pointwise"
     )
+    data["kept"] = skeno.compress((9 * plane).astype("i2"), 2, keep=[0, 3])
+    store = {}
+    array = zarr.create_array(store, data=plane, serializer=SkenoCodec(1e-3), compressors=None)
+    array[3:9, 5:30], array[::5, ::3] = 2 * plane[3:9, 5:30], 7 - plane[::5, ::3]
+    data["patched"] = store["c/0/0"].to_bytes()
     arrays = {name: np.frombuffer(stream, np.uint8) for name, stream in data.items()}
-    return arrays | {f"{name}_decoded": skeno.decompress(stream) for name, stream in data.items()}
+    return arrays | {f"{name}_decoded": np.asarray(skeno.decompress(s)) for name, s in data.items()}
 
 
 def objects(rng):
@@ -66,6 +92,19 @@ def objects(rng):
         (skeno.euler.solve(skeno.euler.sod(), 20), "__getattribute__", "density"),
         (skeno.euler.sod(), "initial", few[0]),
         (skeno.euler.shu_osher(), "initial", few[0]),
+    ]
+    days = np.datetime64("2020-01-01") + np.arange(70)
+    plane = rng.normal(size=(30, 30)).cumsum(axis=0)
+    trained = skeno.MidpointRegressor(weights="train", max_epochs=3, random_state=0)
+    patches = skeno.datasets.make_midpoint_stencils([plane])
+    learned = skeno.MultiresolutionCompressor(0.3, shape=(7, 10), method="learned")
+    calls += [
+        (skeno.ENOSpline(days, signals[0]), "__call__", days[:9] + np.timedelta64(5, "h")),
+        (skeno.euler.solve(skeno.euler.vortex(), 8), "__getattribute__", "velocity"),
+        (skeno.FaceRegressor().fit(few[:, :5]), "predict", few[:, :5]),
+        (trained.fit(*patches), "predict", patches[0][:9]),
+        (skeno.ENOSRClassifier().fit(stencils, skeno.enosr_shift(stencils) + 5), "predict", few),
+        (learned, "inverse_transform", learned.fit_transform(signals)),
     ]
     for kind, X, method in (
         (skeno.ENOStencilClassifier, stencils[:, :5], "decision_function"),
@@ -99,6 +138,9 @@ def main(folder):
     zarr.create_array(
         folder / "sine.zarr", data=values, chunks=(100,), serializer=codec, compressors=None
     )
+    options = {"chunks": (100,), "zarr_format": 2}
+    compressor = numcodecs.get_codec({"id": "skeno", "tolerance": 0.01})
+    zarr.create_array(folder / "sine_v2.zarr", data=values, compressors=compressor, **options)
 
 
 if __name__ == "__main__":

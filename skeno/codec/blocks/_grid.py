@@ -11,7 +11,7 @@ from ..container._fields import Reader, pack_mask, pack_planes
 from ._exact import as_decimals, as_fixed_point, as_patterns, count_levels, from_levels
 from ._geometry import Shape, usual_order
 from ._maps import MAPS, Affine, Listed
-from ._pyramid import LINEAR, STEP_UNIT, decode_grid, encode_grid
+from ._pyramid import LINEAR, STEP_UNIT, GridPlan, decode_grid, encode_grid
 from ._quantising import Candidate, bridge_short_gaps, guess_gap, of_logarithms, on_lattice, within
 from ._stage_order import choose_order
 from ._survey import Goal, Survey, is_among
