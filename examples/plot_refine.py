@@ -1,58 +1,71 @@
 """
-Refining rough data
-===================
+Refining real data
+==================
 
-Drop every other sample of an ECG trace, of a photograph and of the paper's jump function, and
-put them back: with the exact ENO network, with the compiled rule, and with SciPy's interpolators.
+Drop every other sample of an ECG trace, a photograph and an elevation map, and put them back: with
+the learned network, which saw none of them, with plain ENO, and with SciPy's interpolators.
 """
+
+from functools import partial
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pywt.data
+from matplotlib import cbook
 from scipy.interpolate import CubicSpline, PchipInterpolator
 
-from skeno import ENOStencilClassifier, refine
+from skeno import refine
 from skeno.datasets import jump_function
 
 
-def midpoints_by(kind: type, coarse: np.ndarray) -> np.ndarray:
-    n = coarse.shape[-1]
-    return kind(np.arange(n), coarse, axis=-1)(np.arange(2 * n - 1) / 2)
+def midpoints_by(kind: type, values: np.ndarray) -> np.ndarray:
+    for axis, n in enumerate(values.shape):
+        values = kind(np.arange(n), values, axis=axis)(np.arange(2 * n - 1) / 2)
+    return values
 
 
 methods = {
-    "ENO-4, network": lambda y: refine(y, axes=-1, predictor=ENOStencilClassifier(4)),
-    "ENO-4, compiled": lambda y: refine(y, 4, axes=-1),
-    "CubicSpline": lambda y: midpoints_by(CubicSpline, y),
-    "PCHIP": lambda y: midpoints_by(PchipInterpolator, y),
+    "learned": partial(refine, method="learned"),
+    "ENO-4": refine,
+    "CubicSpline": partial(midpoints_by, CubicSpline),
+    "PCHIP": partial(midpoints_by, PchipInterpolator),
 }
 x = np.linspace(0, 3, 1001)
 data = {
-    "jump function": jump_function(x),
     "ECG": pywt.data.ecg()[:1023].astype(float),
-    "camera rows": pywt.data.camera()[:, :511].astype(float),
+    "camera": pywt.data.camera()[:511, :511].astype(float),
+    "elevation": cbook.get_sample_data("jacksboro_fault_dem.npz")["elevation"][:343].astype(float),
+    "jump function": jump_function(x),
+}
+results = {
+    name: {label: method(y[(slice(None, None, 2),) * y.ndim]) for label, method in methods.items()}
+    for name, y in data.items()
 }
 
 # %%
-# No method can tell where in its cell a jump lies, so the errors of the jump function leave out
-# those three cells. ENO gains most beside jumps. On noisy data it is no better than the others.
+# Plain ENO loses to SciPy on all three real data sets. It wins on the paper's function, which is
+# smooth between its jumps. No method can tell where in its cell a jump lies, so those three cells
+# are left out.
 
 away = np.abs(x[:, None] - [0.5, 1.5, 2.5]).min(axis=1) > 0.003
-print(f"{'':16}" + "".join(f"{name:>22}" for name in data))
-print(f"{'error':16}" + f"{'mean':>13}{'max':>9}" * len(data))
-for label, method in methods.items():
-    errors = [np.abs(method(y[..., ::2]) - y) for y in data.values()]
-    errors[0] = errors[0][away]
-    print(f"{label:16}" + "".join(f"{e.mean():13.3g}{e.max():9.3g}" for e in errors))
+print(f"{'':12}" + "".join(f"{name:>20}" for name in data))
+print(f"{'error':12}" + f"{'mean':>11}{'max':>9}" * len(data))
+for label in methods:
+    errors = [np.abs(results[name][label] - y) for name, y in data.items()]
+    errors[-1] = errors[-1][away]
+    print(f"{label:12}" + "".join(f"{e.mean():11.4g}{e.max():9.3g}" for e in errors))
 
-figure, axes = plt.subplots(1, 2, figsize=(10, 3.6), layout="constrained")
-for ax, name, shown in zip(axes, data, (np.arange(820, 849), np.arange(178, 205))):
-    y = data[name]
-    ax.plot(shown, y[shown], color="0.8", linewidth=5, label="truth")
-    for label, style in (("CubicSpline", "C1-"), ("PCHIP", "C2:"), ("ENO-4, network", "C0-")):
-        ax.plot(shown, methods[label](y[::2])[shown], style, label=label)
-    ax.plot(shown[::2], y[shown[::2]], "k.", label="samples kept")
-    ax.set(title=name, xlabel="sample")
-axes[0].legend()
-figure.savefig("refine.png", dpi=110)
+figure, (line, *images) = plt.subplots(1, 4, figsize=(13, 3.2), layout="constrained")
+shown, ecg = np.arange(180, 203), data["ECG"]
+line.plot(shown, ecg[shown], color="0.8", linewidth=5, label="truth")
+for label, style in (("PCHIP", "C2:"), ("ENO-4", "C1--"), ("learned", "C0-")):
+    line.plot(shown, results["ECG"][label][shown], style, label=label)
+line.plot(shown[::2], ecg[shown[::2]], "k.", label="samples kept")
+line.set(title="ECG", xlabel="sample")
+line.legend(fontsize="small")
+pictures = {"truth": data["camera"]} | {k: results["camera"][k] for k in ("learned", "CubicSpline")}
+for ax, (label, picture) in zip(images, pictures.items()):
+    ax.imshow(picture[330:400, 230:310], cmap="gray", vmin=0, vmax=255)
+    ax.set(title=f"camera: {label}", xticks=[], yticks=[])
+figure.savefig("refine.png", dpi=100)
 print("saved refine.png")

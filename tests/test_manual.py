@@ -51,12 +51,18 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
 
 
-def test_the_demo_beats_scipy_beside_jumps():
+def test_the_demo_says_what_it_shows():
     scope = run("plot_refine.py")
-    y = scope["data"]["jump function"]
-    errors = {name: abs(f(y[::2]) - y)[scope["away"]].max() for name, f in scope["methods"].items()}
-    assert errors["ENO-4, network"] == pytest.approx(errors["ENO-4, compiled"])
-    assert errors["ENO-4, network"] < min(errors["CubicSpline"], errors["PCHIP"]) / 10
+    for name, y in scope["data"].items():
+        errors = {label: abs(fine - y) for label, fine in scope["results"][name].items()}
+        if name == "jump function":
+            ours, *peers = (
+                errors[k][scope["away"]].max() for k in ("ENO-4", "CubicSpline", "PCHIP")
+            )
+            assert ours < min(peers) / 10
+        else:
+            learned, eno, *peers = (error.mean() for error in errors.values())
+            assert learned < min(peers) < eno
     assert Path("refine.png").exists()
 
 

@@ -1,4 +1,4 @@
-"""compress and decompress beside SZ3, ZFP and SPERR, counting real bytes.
+"""compress and decompress beside SZ3, SPERR and pcodec, counting real bytes.
 
 Usage: python examples/benchmarks/bench_codec.py [FOLDER of .npy files] [--large]
 
@@ -13,21 +13,36 @@ from _timing import best_time, best_times, peak_bytes  # isort: skip
 import imagecodecs
 import numpy as np
 import pysz
-import zfpy
-from _fields import load_fields
+import zarr
+from _fields import load_fields, more_fields
+from pcodec import ChunkConfig, standalone
 from scipy.stats import gmean
 
 from skeno import compress, decompress
+from skeno.zarr import SkenoCodec
+
+#: The codec's constants were chosen on these. All other fields are set aside.
+TUNED = {
+    "camera", "china", "ecg", "eeg", "membrane", "rayleigh_taylor_density", "riemann2d_density",
+    "very_smooth_2d", "vorticity_2d", "vorticity_3d", "wmag_3d",
+}  # fmt: skip
+
+
+def stored_bytes(array: np.ndarray, tolerance: float, compressors: str | None) -> int:
+    store: dict = {}
+    options = {"chunks": array.shape, "compressors": compressors, "fill_value": np.nan}
+    zarr.create_array(store, data=array, serializer=SkenoCodec(tolerance), **options)
+    return sum(len(value) for key, value in store.items() if key != "zarr.json")
 
 
 def compare(array: np.ndarray, tolerance: float) -> list[float]:
-    """Return skeno's ratio, each peer's bytes over skeno's, and four times in ns a value."""
+    """Return skeno's ratio, the bytes of the peers and of Zarr over skeno's, and four times in ns a value."""
     config = pysz.szConfig()
     config.errorBoundMode, config.absErrorBound = pysz.szErrorBoundMode.ABS, tolerance
     ours, sz3 = compress(array, tolerance), pysz.sz.compress(array, config)[0]
     assert np.abs(decompress(ours).astype(float) - array).max() <= tolerance
-    zfp = zfpy.compress_numpy(array, tolerance=tolerance)
-    sperr = imagecodecs.sperr_encode(np.atleast_2d(array), level=tolerance, mode="pwe")
+    folded = array.reshape(-1, *array.shape[-2:]) if array.ndim > 3 else np.atleast_2d(array)
+    sperr = imagecodecs.sperr_encode(folded, level=tolerance, mode="pwe")
     times = best_times(
         [
             partial(compress, array, tolerance),
@@ -36,7 +51,10 @@ def compare(array: np.ndarray, tolerance: float) -> list[float]:
             partial(pysz.sz.decompress, sz3, array.dtype, array.shape),
         ]
     )
-    sizes = [size / len(ours) for size in (array.nbytes, len(sz3), len(zfp), len(sperr))]
+    stores = [stored_bytes(array, tolerance, compressors) for compressors in (None, "auto")]
+    sizes = [
+        size / len(ours) for size in (array.nbytes, len(sz3), min(len(sz3), len(sperr)), *stores)
+    ]
     return sizes + [seconds / array.size * 1e9 for seconds in times]
 
 
@@ -62,22 +80,34 @@ def scaling() -> None:
             )
 
 
+def report(title: str, fields: dict[str, np.ndarray]) -> None:
+    titles = ["ratio", "SZ3", "or SPERR", "Zarr", "lattice", "enc ns", "SZ3", "dec ns", "SZ3"]
+    print(f"{title:32}" + "".join(f"{title:>9}" for title in titles))
+    rows, lossless = [], {}
+    for name, array in fields.items():
+        for share in (1e-2, 1e-3, 1e-4):
+            rows.append(compare(array, share * float(np.ptp(array))))
+            print(f"{name:25}{share:7.0e}" + "".join(f"{value:9.2f}" for value in rows[-1]))
+        lossless[name] = len(standalone.simple_compress(array.ravel(), ChunkConfig())) / len(
+            compress(array, 0)
+        )
+    means = gmean(rows)
+    print(f"{'geometric mean':32}" + "".join(f"{value:9.2f}" for value in means))
+    print(f"worst ratio against SZ3: {min(row[1] for row in rows):.2f}")
+    print(f"speed over SZ3's: encode {means[6] / means[5]:.2f}, decode {means[8] / means[7]:.2f}")
+    print(f"worst cost of the lattice: {max(row[4] for row in rows):.2f}")
+    print("lossless ratio over pcodec's:", *(f"{name} {v:.2f}," for name, v in lossless.items()))
+    print(f"  geometric mean {gmean(list(lossless.values())):.2f}\n")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", nargs="?", type=Path)
     parser.add_argument("--large", action="store_true")
     arguments = parser.parse_args()
-    titles = ["ratio", "vs SZ3", "vs ZFP", "vs SPERR", "enc ns", "SZ3", "dec ns", "SZ3"]
-    print(" " * 32 + "".join(f"{title:>9}" for title in titles))
-    rows = []
-    for name, array in load_fields(arguments.folder).items():
-        for share in (1e-2, 1e-3, 1e-4):
-            rows.append(compare(array, share * float(np.ptp(array))))
-            print(f"{name:25}{share:7.0e}" + "".join(f"{value:9.2f}" for value in rows[-1]))
-    means = gmean(rows)
-    print(f"{'geometric mean':32}" + "".join(f"{value:9.2f}" for value in means))
-    print(f"worst ratio against SZ3: {min(row[1] for row in rows):.2f}")
-    print(f"speed over SZ3's: encode {means[5] / means[4]:.2f}, decode {means[7] / means[6]:.2f}")
+    fields = load_fields(arguments.folder) | more_fields()
+    report("set aside", {name: array for name, array in fields.items() if name not in TUNED})
+    report("tuned on", {name: array for name, array in fields.items() if name in TUNED})
     if arguments.large:
         scaling()
 

@@ -1,14 +1,16 @@
-"""Time to reach a density error of 0.04 on the shock-entropy problem, beside PyClaw.
+"""Time to reach a given error on the shock-entropy problem and the vortex, beside PyClaw.
 
-Usage: python examples/benchmarks/bench_euler.py [reference.npy]
+Usage: python examples/benchmarks/bench_euler.py [reference.npy [quadrants.npy]]
 
 The reference has the columns x and density at t = 1.8. Without one, SharpClaw computes it on
-8,000 cells. Only the time stepping of PyClaw is timed, and the whole call of skeno.
+8,000 cells. The second file is a density of the four-quadrant problem on a finer grid. Only the
+time stepping of PyClaw is timed, and the whole call of skeno.
 """
 
 import logging
 import sys
 import time
+from collections.abc import Callable
 from functools import partial
 
 from _timing import best_time, peak_bytes  # isort: skip
@@ -18,72 +20,120 @@ from clawpack import pyclaw, riemann
 
 from skeno import ENOStencilClassifier, euler
 
-TARGET = 0.04
 PROBLEM = euler.shu_osher()
 
 
-def run_pyclaw(kind: str, n_cells: int) -> tuple[np.ndarray, np.ndarray, float]:
+def run_pyclaw(kind: str, problem: euler.Problem, n_cells: int) -> tuple[list, np.ndarray, float]:
+    planar = np.ndim(problem.domain) == 2
+    equations = riemann.euler_4wave_2D if planar else riemann.euler_with_efix_1D
+    name = {"classic": "ClawSolver", "sharpclaw": "SharpClawSolver"}[kind] + (
+        "2D" if planar else "1D"
+    )
+    solver = getattr(pyclaw, name)(equations)
     if kind == "classic":
-        solver = pyclaw.ClawSolver1D(riemann.euler_with_efix_1D)
         solver.limiters = pyclaw.limiters.tvd.MC
-    else:
-        solver = pyclaw.SharpClawSolver1D(riemann.euler_with_efix_1D)
-    solver.bc_lower[0] = solver.bc_upper[0] = pyclaw.BC.extrap
+    solver.all_bcs = pyclaw.BC.periodic if problem.boundary == "periodic" else pyclaw.BC.extrap
     solver.max_steps = 10**6
-    domain = pyclaw.Domain([pyclaw.Dimension(*PROBLEM.domain, n_cells, name="x")])
-    state = pyclaw.State(domain, 3)
+    spans = np.reshape(problem.domain, (-1, 2)).tolist()
+    domain = pyclaw.Domain(
+        [pyclaw.Dimension(*span, n_cells, name=n) for span, n in zip(spans, "xy")]
+    )
+    state = pyclaw.State(domain, 3 + planar)
     state.problem_data.update(gamma=1.4, gamma1=0.4, efix=True)
-    x = state.grid.x.centers
-    density, velocity, pressure = PROBLEM.initial(x)
-    state.q[:] = density, density * velocity, pressure / 0.4 + density * velocity**2 / 2
+    density, *velocity, pressure = problem.initial(*state.grid.p_centers)
+    energy = pressure / 0.4 + density * sum(u**2 for u in velocity) / 2
+    state.q[:] = density, *(density * u for u in velocity), energy
     solution = pyclaw.Solution(state, domain)
     solver.setup(solution)
     solver.dt = 1e-4
     start = time.perf_counter()
-    solver.evolve_to_time(solution, PROBLEM.t_final)
-    return x, solution.q[0].copy(), time.perf_counter() - start
+    solver.evolve_to_time(solution, problem.t_final)
+    return state.grid.p_centers, solution.q[0].copy(), time.perf_counter() - start
 
 
-def run_skeno(n_cells: int) -> tuple[np.ndarray, np.ndarray, float]:
+def run_skeno(problem: euler.Problem, n_cells: int) -> tuple[list, np.ndarray, float]:
+    euler.solve(problem, 4)
     start = time.perf_counter()
-    solution = euler.solve(PROBLEM, n_cells)
-    return solution.x, solution.density, time.perf_counter() - start
+    run = euler.solve(problem, n_cells)
+    points = [run.x] if run.y is None else np.meshgrid(run.x, run.y, indexing="ij")
+    return points, run.density, time.perf_counter() - start
+
+
+SOLVERS = {
+    "skeno": run_skeno,
+    "Clawpack classic, MC": partial(run_pyclaw, "classic"),
+    "SharpClaw, WENO5": partial(run_pyclaw, "sharpclaw"),
+}
+
+
+def race(problem: euler.Problem, error: Callable, target: float, grids: dict[str, tuple]) -> None:
+    """Print and plot each solver's errors and times, and interpolate them to the `target`."""
+    needed = {}
+    for name, sizes in grids.items():
+        errors, times = [], []
+        for n_cells in sizes:
+            runs = (SOLVERS[name](problem, n_cells) for _ in range(3 if "Sharp" not in name else 1))
+            points, density, seconds = min(runs, key=lambda run: run[2])
+            errors.append(error(*points, density))
+            times.append(seconds)
+            print(f"{name:22}{n_cells:6} cells{seconds:8.3f} s   error {errors[-1]:.4f}")
+        assert errors[-1] < target < errors[0], "the grids must bracket the target"
+        needed[name] = np.exp(np.interp(-np.log(target), -np.log(errors), np.log(times)))
+        plt.loglog(times, errors, "o-", label=name)
+    for name, seconds in needed.items():
+        print(
+            f"{name}: {seconds:.3f} s to reach {target}, {seconds / needed['skeno']:.2f}x skeno's"
+        )
+    plt.axhline(target, color="grey", linestyle=":")
+    plt.legend()
 
 
 def main() -> None:
     logging.disable(logging.INFO)
-    reference = np.load(sys.argv[1]).T if sys.argv[1:] else run_pyclaw("sharpclaw", 8000)[:2]
-    solvers = {
-        "skeno": run_skeno,
-        "Clawpack classic, MC": partial(run_pyclaw, "classic"),
-        "SharpClaw, WENO5": partial(run_pyclaw, "sharpclaw"),
-    }
-    needed = {}
-    for name, run in solvers.items():
-        errors, times = [], []
-        for n_cells in (600, 800, 1000, 1200, 1400, 1600, 2000, 2400):
-            x, density, seconds = min((run(n_cells) for _ in range(3)), key=lambda r: r[2])
-            errors.append(np.abs(density - np.interp(x, *reference)).sum() * (x[1] - x[0]))
-            times.append(seconds)
-            print(f"{name:22}{n_cells:6} cells{seconds:8.3f} s   error {errors[-1]:.4f}")
-        needed[name] = np.exp(np.interp(-np.log(TARGET), -np.log(errors), np.log(times)))
-        plt.loglog(times, errors, "o-", label=name)
-    for name, seconds in needed.items():
-        print(
-            f"{name}: {seconds:.3f} s to reach {TARGET}, {seconds / needed['skeno']:.2f}x skeno's"
-        )
-    plt.axhline(TARGET, color="grey", linestyle=":")
-    plt.gca().set(xlabel="time in seconds", ylabel="L¹ error of the density")
-    plt.legend()
-    plt.savefig("bench_euler.png", dpi=120, bbox_inches="tight")
+    if sys.argv[1:]:
+        reference = np.load(sys.argv[1]).T
+    else:
+        (x,), density, _ = run_pyclaw("sharpclaw", PROBLEM, 8000)
+        reference = x, density
+    axes = plt.subplots(1, 2, figsize=(10, 3.8), layout="constrained")[1]
+    plt.sca(axes[0])
+    axes[0].set(title="shock-entropy", xlabel="time in seconds", ylabel="L¹ error of the density")
+    race(
+        PROBLEM,
+        lambda x, density: np.abs(density - np.interp(x, *reference)).sum() * (x[1] - x[0]),
+        0.04,
+        dict.fromkeys(SOLVERS, (800, 1100, 1500, 2000, 2600)),
+    )
+    plt.sca(axes[1])
+    axes[1].set(title="vortex", xlabel="time in seconds", ylabel="maximum error of the density")
+    vortex = euler.vortex()
+    race(
+        vortex,
+        lambda x, y, density: abs(
+            density - vortex.initial((x + 4) % 16 - 8, (y + 4) % 16 - 8)[0]
+        ).max(),
+        0.01,
+        {"skeno": (40, 56, 72, 96), "Clawpack classic, MC": (96, 128, 176, 240)},
+    )
+    plt.savefig("bench_euler.png", dpi=100)
+
+    for name, run in SOLVERS.items():
+        _, density, seconds = run(euler.quadrants(), 128)
+        print(f"quadrants on 128², {name}: {seconds:.2f} s")
+        for path in sys.argv[2:]:
+            fine = np.load(path)
+            mean = fine.reshape(128, len(fine) // 128, 128, -1).mean(axis=(1, 3))
+            print(f"  mean distance from the reference {abs(density - mean).mean():.4f}")
 
     for order in (2, 3):
         network = ENOStencilClassifier(order, weights="pretrained")
         seconds = best_time(partial(euler.solve, PROBLEM, 200, predictor=network), 3)
         print(f"shipped order-{order} network, 200 cells: {seconds:.2f} s")
-    for n_cells in (1000, 4000):
-        size = peak_bytes(partial(euler.solve, PROBLEM, n_cells))
-        print(f"memory on {n_cells} cells: {size / n_cells:.0f} bytes a cell")
+    for problem, n_cells in ((PROBLEM, 500), (PROBLEM, 2000), (vortex, 32), (vortex, 96)):
+        size = peak_bytes(partial(euler.solve, problem, n_cells)) / n_cells ** np.ndim(
+            problem.domain
+        )
+        print(f"memory on {n_cells} cells an axis: {size:.0f} bytes a cell")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""ENOInterpolator beside CubicSpline, PCHIP, makima and weno4: accuracy, speed and memory.
+"""Both interpolators beside CubicSpline, PCHIP, makima and weno4: accuracy, speed and memory.
 
 Usage: python examples/benchmarks/bench_interpolator.py
 """
@@ -11,9 +11,10 @@ import numpy as np
 from scipy.interpolate import Akima1DInterpolator, CubicSpline, PchipInterpolator
 from weno4 import weno4
 
-from skeno import ENOInterpolator
+from skeno import ENOInterpolator, ENOSpline
 
 METHODS: dict[str, Callable] = {
+    "ENOSpline": ENOSpline,
     "ENO, subcell": partial(ENOInterpolator, subcell=True),
     "ENO": ENOInterpolator,
     "CubicSpline": CubicSpline,
