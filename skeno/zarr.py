@@ -100,7 +100,7 @@ class SkenoCodec(ArrayBytesCodec, ArrayBytesCodecPartialEncodeMixin):
     is_fixed_size = False
 
     def __post_init__(self) -> None:
-        for name, value in _checked(vars(self)).items():
+        for name, value in _checked(dict(vars(self))).items():
             object.__setattr__(self, name, value)
 
     @classmethod
@@ -188,7 +188,8 @@ class _Numcodec(Codec):
     codec_id = "skeno"
 
     def __init__(self, **options: Any) -> None:
-        vars(self).update(_checked(options))
+        for name, value in _checked(options).items():
+            setattr(self, name, value)
 
     def get_config(self) -> dict[str, Any]:
         return {"id": self.codec_id} | _configuration(self)

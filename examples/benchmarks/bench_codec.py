@@ -36,7 +36,7 @@ def stored_bytes(array: np.ndarray, tolerance: float, compressors: str | None) -
 
 
 def compare(array: np.ndarray, tolerance: float) -> list[float]:
-    """Return skeno's ratio, the bytes of the peers and of Zarr over skeno's, and four times in ns a value."""
+    """Return skeno's ratio, others' bytes over skeno's, and four times in ns a value."""
     config = pysz.szConfig()
     config.errorBoundMode, config.absErrorBound = pysz.szErrorBoundMode.ABS, tolerance
     ours, sz3 = compress(array, tolerance), pysz.sz.compress(array, config)[0]

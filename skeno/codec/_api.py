@@ -74,7 +74,8 @@ def compress(
     """
     mask = fill = None
     if "numpy.ma" in sys.modules and isinstance(array, np.ma.MaskedArray):
-        array, mask, fill = array.data, np.ma.getmaskarray(array), array.fill_value
+        masked: Any = array
+        array, mask, fill = masked.data, np.ma.getmaskarray(masked), masked.fill_value
     values = check_compressible(as_array(array, "array"))
     tolerance, relative = check_real(tolerance, "tolerance", 0), check_relative(relative)
     marks, n_threads = (

@@ -78,7 +78,7 @@ def decode_array(stream: Stream, n_threads: int = 1) -> Array:
 def read_patch(out: Array, corner: tuple[int, ...], data: Any) -> tuple[tuple, Stream]:
     """Return the box of `out` that a patch lies on, and the patch's own stream."""
     patch = read_stream(memoryview(data), out.nbytes)
-    box = (*(slice(at, at + n) for at, n in zip(corner, patch.header.shape)), ...)
+    box: tuple = (*(slice(at, at + n) for at, n in zip(corner, patch.header.shape)), ...)
     if patch.patches or patch.header.dtype != out.dtype or out[box].shape != patch.header.shape:
         raise corrupt("a patch does not fit its array")
     return box, patch

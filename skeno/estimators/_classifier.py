@@ -196,8 +196,8 @@ class ShiftClassifier(ClassifierMixin, NetworkEstimator):
         """Return the network's outputs, or once it has been given labels, each class's lead.
 
         Raw outputs cannot be compared between rows, which calibration and one-vs-rest do. So
-        after a fit on labels, a shipped network gives each output minus the best other one, and
-        a constructed network, which is certain, gives 1 to its class and -1 to the others.
+        after a fit on labels, a shipped network gives the arcsinh of each output minus the best
+        other one. A constructed network is certain, and gives 1 to its class and -1 to the others.
 
         Parameters
         ----------
@@ -215,7 +215,7 @@ class ShiftClassifier(ClassifierMixin, NetworkEstimator):
             wins = np.eye(scores.shape[1], dtype=bool)[scores.argmax(axis=1)]
             second, first = np.sort(scores, axis=1).T[-2:, :, None]
             leads = (
-                scores - np.where(wins, second, first)
+                np.arcsinh(scores - np.where(wins, second, first))
                 if model.source == "pretrained"
                 else 2.0 * wins - 1
             )

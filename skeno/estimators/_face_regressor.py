@@ -60,6 +60,10 @@ class FaceRegressor(NetworkRegressor):
         return Model(mp_network(), "none", "exact")
 
     def _lesson(self, rows: Array, y: Array | None, weight: Array | None) -> Lesson:
+        if y is None and rows.shape[1] != MP_WIDTH:
+            raise ValueError(
+                f"X of width {rows.shape[1]} requires y to be passed, but the target y is None"
+            )
         if y is None:
             exact = self._ready_made(rows.shape[1]).network
             y = forward(rows, exact.weights, exact.biases)[:, 0]

@@ -103,22 +103,24 @@ class _Face:
         """Blend toward the first-order flux across a shock that hardly moves.
 
         Such a shock sheds a wave each time that it crosses a cell, unless it is spread over
-        several. It shows as sound of its own family that runs into the stencil from both sides.
+        several. It shows as sound of its own family that runs into the stencil from both sides,
+        while the pressure more than doubles, which resolved smooth flow never does.
         """
         before, after = self._read(-self.method.depth), self._read(self.method.depth - 1)
         first, last = (minimum(before.speeds[k], -after.speeds[k]) for k in (0, -1))
-        inward = where(
-            before.pressure < after.pressure,
-            first,
-            where(after.pressure < before.pressure, last, 0),
+        inward = where(before.pressure < after.pressure, first, last)
+        strength = maximum(before.pressure, after.pressure) - 2 * minimum(
+            before.pressure, after.pressure
         )
+        slow = minimum(inward, strength)
 
         def blend() -> Vector:
             share = minimum(4 * inward / (before.sound + after.sound), 0.5)
+            share = share * minimum(strength / minimum(before.pressure, after.pressure), 1)
             low = first_order_flux(self.a, self.b)
-            return [where(inward > 0, f + share * (g - f), f) for f, g in zip(flux, low)]
+            return [where(slow > 0, f + share * (g - f), f) for f, g in zip(flux, low)]
 
-        return shortcut(inward <= 0, lambda: flux, blend)
+        return shortcut(slow <= 0, lambda: flux, blend)
 
     def upwind_fluxes(self) -> Vector:
         """Return the fields' fluxes at a face where no speed changes sign, at half the cost."""

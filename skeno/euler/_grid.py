@@ -1,6 +1,7 @@
 """A uniform grid, and where its cells lie in flat arrays that have ghosts around them."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -43,7 +44,7 @@ class Grid:
 
     def inside(self, flat: Array) -> Array:
         """View the cells of flat rows in the grid's shape, without the ghosts."""
-        padded = flat[..., :-_SPARE].reshape(*flat.shape[:-1], *self._padded)
+        padded: Any = flat[..., :-_SPARE].reshape(*flat.shape[:-1], *self._padded)
         return padded[..., *[slice(self.depth, -self.depth)] * self.ndim]
 
     def padded(self, rows: Array) -> Array:

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 from collections.abc import Callable
+from operator import length_hint
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,7 @@ def _check_domain(domain: Any) -> tuple[float, float]:
 
 def axes_of(domain: Any) -> list[tuple[float, float]]:
     """Check a problem's `domain`, and return the start and the end of each axis."""
-    planar = np.iterable(domain) and len(domain) == 2 and all(np.ndim(part) == 1 for part in domain)
+    planar = length_hint(domain) == 2 and all(np.ndim(part) == 1 for part in domain)
     return [*map(_check_domain, domain if planar else [domain])]
 
 

@@ -1,6 +1,7 @@
 """One Runge–Kutta step of the scheme, with faces from the compiled rule or a predictor."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -61,6 +62,10 @@ def _advance(
     return peak.value
 
 
+def _unpacking(kernel: Callable[..., float]) -> Callable[[tuple], float]:
+    return lambda arguments: kernel(*arguments)
+
+
 class _Inflow(NamedTuple):
     end: End
     places: Array
@@ -89,7 +94,9 @@ class Scheme:
         self._fluxes = np.zeros((len(self._tableau), ndim, ndim + 2, grid.size))
         self._rates = np.zeros((len(self._tableau), ndim + 2, grid.size * self._forced))
         self._kernels = {
-            weights: _advance.compiled(weights=weights, forced=self._forced and bool(weights))
+            weights: _unpacking(
+                _advance.compiled(weights=weights, forced=self._forced and bool(weights))
+            )
             for weights in ((), *self._tableau)
         }
         self._copy_ghosts, self._ghosts = copy_ghosts.compiled(ndim=ndim), ghost_table(grid, ends)
@@ -119,13 +126,15 @@ class Scheme:
         """Advance by `ratio` = dt/dx. Return False, changing nothing, if a stage is unphysical."""
         start, trial, gas = self.cells, self._trial, self._gas
         cells, speed, now = start, self.top_speed, time
-        arguments = (start, self._fluxes, self._rates, trial, *self._numbers(ratio))
+        jobs = [
+            (*lines, start, self._fluxes, self._rates, trial, *self._numbers(ratio))
+            for lines in self._lines
+        ]
         for stage, weights in enumerate(self._tableau):
             self._sweeps.write(cells, speed, ratio * sum(self._aspects), self._fluxes[stage])
             if self._forced:
                 self._grid.inside(self._rates[stage])[...] = gas.rates(cells, now)
-            advance = self._kernels[weights]
-            speeds = self._spread(lambda lines, f=advance: f(*lines, *arguments), self._lines)
+            speeds = self._spread(self._kernels[weights], jobs)
             if not sum(speeds) < math.inf:
                 return False
             now = time + sum(weights) * ratio * gas.crossing
@@ -141,7 +150,7 @@ class Scheme:
         n = conserved.shape[1]
         cells = np.empty((count_rows(self._grid.ndim), n))
         arrays = np.ascontiguousarray(conserved), self._fluxes, self._rates, cells
-        return cells, self._kernels[()](0, 1, 1, n, *arrays, *self._numbers(0.0))
+        return cells, self._kernels[()]((0, 1, 1, n, *arrays, *self._numbers(0.0)))
 
     def _prescribe(self, cells: Array, time: float, inflows: list[_Inflow]) -> float:
         """Write the ghosts that are given as states, and return their top speed."""

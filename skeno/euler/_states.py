@@ -1,6 +1,7 @@
 """Checking the states and the rates that users give, as numbers or through functions."""
 
 from collections.abc import Callable
+from operator import length_hint
 from typing import Any
 
 import numpy as np
@@ -44,7 +45,7 @@ def evaluate(
     extra = [] if time is None else [time, *(() if state is None else state)]
     result = function(*(values.copy() for values in points), *extra)
     when = f"time t = {time or 0:g}"
-    if not np.iterable(result) or not hasattr(result, "__len__") or len(result) != len(fields):
+    if length_hint(result, -1) != len(fields):
         raise ValueError(
             f"{name} must return {('three', 'four')[len(points) - 1]} things: {', '.join(fields)}; "
             f"it did not at {when}, from position {position(points, 0)} on"

@@ -5,7 +5,7 @@ Many lines are handled as one, with a wall between each two.
 
 import functools
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -63,7 +63,7 @@ class Spline(NamedTuple):
 
     left: Array
     right: Array
-    quartic: Array | None
+    quartic: Any
     jumps: Array
     kinks: Kinks
 
@@ -116,10 +116,14 @@ def find_breaks(cells: Cells, averages: bool) -> tuple[Array, Array, Array, Arra
     write_differences(count, *(a[PAD:] for a in (*cells, second, fourth, noise)), lanes="register")
     score_breaks(count, fourth[PAD:], noise[PAD:], scores[PAD:], lanes="register")
     found = np.flatnonzero(scores > 0)
-    found = found[~(scores[found - 1] >= scores[found]) & ~(scores[found + 1] > scores[found])]
-    slopes[found] = second[found[:, None] + [0, 1]] = fourth[found[:, None] + [-1, 0, 1, 2]] = (
-        np.nan
-    )
+    best = np.ones(len(found), bool)
+    for step, beats in ((-1, np.greater_equal), (1, np.greater)):  # one break shows in nearby cells
+        near = found[:, None] + step * np.arange(1, 4)
+        open_ = np.logical_and.accumulate(~np.isnan(slopes[near]), axis=1)
+        best &= ~(open_ & beats(scores[near], scores[found, None])).any(axis=1)
+    found = found[best]
+    for array, offsets in ((slopes, range(1)), (second, range(2)), (fourth, range(-1, 3))):
+        array[np.add.outer(found, offsets)] = np.nan
     return sudden, found, second, fourth
 
 
@@ -168,7 +172,7 @@ def fit_spline(cells: Cells, averages: bool) -> Spline:
         _write_quartics(
             len(h) - 2 * PAD, *(a[PAD:] for a in (h, work.slopes, fourth, roughness, quartic))
         )
-    breaks = np.append(sudden, found)
+    breaks = np.concatenate([sudden, found])
     for ends, step in ((left, -1), (right, 1)):  # a node alone between walls has no slope
         alone = breaks[np.isnan(work.slopes[breaks + step])]
         ends[alone] = cells.slopes[alone]

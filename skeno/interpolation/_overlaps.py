@@ -48,7 +48,7 @@ def _average(
                         value = _mean_between(value, left[k], right[k], quartic[k], u, v)
                     if covered == 0:
                         mean = value
-                    elif value != mean:  # so that constants come out exactly
+                    elif value != mean:  # so that equal cells merge exactly
                         mean = (mean * covered + value * (b - a)) / (covered + (b - a))
                     covered += b - a
                 k += 1
@@ -56,9 +56,9 @@ def _average(
 
 
 def _as_steps(spline: Spline, means: Array) -> Spline:
-    """Make each jump within a cell a plain step between its neighbours' averages."""
+    """Make each jump within a cell a plain step between its neighbours' faces."""
     cells = spline.kinks.cells
-    before, after = means[cells - 1], means[cells + 1]
+    before, after = spline.right[cells - 1], spline.left[cells + 1]
     sides = (np.array([mean, mean, mean, 0 * mean]) for mean in (before, after))
     return spline._replace(kinks=Kinks(cells, (after - means[cells]) / (after - before), *sides))
 

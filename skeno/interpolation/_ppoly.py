@@ -22,11 +22,9 @@ def check_extrapolate(extrapolate: Any) -> bool:
     return wraps
 
 
-def _bare(cls: type) -> Any:
-    """Return an instance that holds nothing but SciPy's own state, without the class's __init__."""
-    instance = object.__new__(cls)
-    PPoly.__init__(instance, np.zeros((1, 1)), [0.0, 1.0])
-    return instance
+def _scipys_own() -> dict[str, Any]:
+    """Return the attributes that SciPy puts on a piecewise polynomial."""
+    return vars(PPoly(np.zeros((1, 1)), [0.0, 1.0]))
 
 
 class TablePolynomial(PPoly, metaclass=Public):
@@ -79,6 +77,8 @@ class TablePolynomial(PPoly, metaclass=Public):
             if hit and last[:-1].any() and not (found.size and np.isnan(found[-1])):
                 kept = found[~(np.abs(found - end) <= 1e-6 * width)]
                 found = np.insert(kept, np.count_nonzero(~(kept > end)), end)
+            if self.origin is not None:  # a root far outside the samples can lie beyond all dates
+                found = found[~(np.abs(found) > max(1e9, 1e3 * end))]
             return to_times(found, self.origin)
 
         if self.c.ndim == 2:
@@ -93,7 +93,7 @@ class TablePolynomial(PPoly, metaclass=Public):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Store plain arrays and the user's attributes, but none of SciPy's internals."""
-        internal = vars(_bare(TablePolynomial))
+        internal = _scipys_own()
         state = {name: value for name, value in vars(self).items() if name not in internal}
         slots = [
             name

@@ -16,8 +16,8 @@ def rounding_error(x: Array, y: Array) -> float:
     """
     low, high = float(y.min()), float(y.max())
     error = _EPS * max(high, -low)
-    changes = np.flatnonzero(y[2:-2] != y[3:-1]) if len(y) > _EVIDENCE else []
-    if len(changes) < _EVIDENCE // 4:
+    changes = np.flatnonzero(y[2:-2] != y[3:-1])
+    if len(y) <= _EVIDENCE or len(changes) < _EVIDENCE // 4:
         return error
     starts = np.unique(
         (changes[:: len(changes) // _PROBES + 1] + np.arange(-1, 3)[:, None]).clip(0, len(y) - 5)

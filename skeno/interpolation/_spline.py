@@ -92,7 +92,7 @@ class ENOSpline(TablePolynomial):
         wraps, monotone = check_extrapolate(extrapolate), check_flag(monotone, "monotone")
         omit = check_choice(nan_policy, "nan_policy", ("raise", "omit")) == "omit"
         if omit and np.ma.isMaskedArray(y):
-            y = np.ma.filled(y * 1.0, np.nan)  # type: ignore[operator]
+            y = np.ma.filled(y * 1.0, np.nan)
         values = as_array(y, "y")
         is_complex = values.dtype.kind == "c"
         values = values if is_complex else as_real_array(values, "y", allow_empty=True)

@@ -62,7 +62,7 @@ def spline_pieces(x: Array, y: Array, monotone: bool, split: bool) -> Pieces:
         cells.slopes[...] *= 1 - 64 * _EPS
         for array in (cells.slopes, spline.left, spline.right):
             np.nan_to_num(array, copy=False, posinf=np.inf, neginf=-np.inf)
-    c = np.empty((4, len(lines) * n - 1))
+    c: Array = np.empty((4, len(lines) * n - 1))
     if not np.isfinite(
         _write_cubics(c.shape[1], *(a[PAD:] for a in (*cells[:2], spline.left, spline.right)), c, 0)
     ):

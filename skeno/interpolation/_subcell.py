@@ -89,7 +89,6 @@ def _open_gaps(rows: Array, places: Array) -> None:
 def enosr_pieces(x: Array, y: Array, order: int) -> tuple[Array, Array, Array]:
     """Return the breakpoints, the coefficients and the kinks of ENO-SR for 1-D float64 `y`."""
     error, parts = rounding_error(x, y), []
-    error *= error > 1e-15 * np.abs(y).max()  # the rules allow for float64's own
     cuts = [0, *nudged_cells(x, y[:, None])[1] + 1, len(x)]
     for start, stop in zip(cuts, cuts[1:]):  # no fit may reach across a nudged jump
         if stop - start > 2:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -38,7 +39,7 @@ def drop_small(details: Stream, threshold: Lanes, gap: Lanes) -> None:
 Predicted = tuple[Callable[[Array], Array], Array]
 
 
-def _tame(values: Array, low: Array, high: Array) -> Array:
+def _tame(values: Array, low: Any, high: Any) -> Array:
     """Keep a regressor's output near its stencil: a wild one would round the detail away."""
     return np.fmax(np.fmin(values, high + 4 * (high - low)), low - 4 * (high - low))
 

@@ -22,8 +22,8 @@ def write_sums(
         value = a[source + stride * k, 0]
         for total, row in zip(totals, rows):
             total.value = total.value + value * weights[*row, k]
-    for k, total in enumerate(totals):
-        a[target + stride * k, 0] = maximum(total.value, 0) if rectify else total.value
+    for place, total in enumerate(totals):
+        a[target + stride * place, 0] = maximum(total.value, 0) if rectify else total.value
 
 
 @lanewise

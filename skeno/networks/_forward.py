@@ -4,7 +4,7 @@ Each neuron adds its non-zero terms from first input to last, then its bias. The
 run over stencils, so a result depends on neither its batch nor the CPU.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,8 +21,8 @@ _ZEROS, _OFFSETS, _SIZES, _INPUTS = range(4)  # rows of the activations; two ban
 class _Plan(NamedTuple):
     """Steps of four terms: the rows (target, start, terms), and (weights, bias, floor)."""
 
-    rows: Array
-    factors: Array
+    rows: Any
+    factors: Any
     n_inputs: int
     first_output: int
     n_outputs: int

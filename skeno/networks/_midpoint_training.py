@@ -42,6 +42,7 @@ def train_midpoints(
         Examples(basis.inputs(rows[k]) / unit, misses[k] / unit, weight[k] / weight[k].mean())
         for k in (train, valid)
     )
+    hidden: tuple[int, ...]
     if isinstance(start, Mirrored):
         first, hidden, prior = start, (), _PRIOR / len(train)
     else:

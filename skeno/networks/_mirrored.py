@@ -34,9 +34,9 @@ class Mirrored(NamedTuple):
     each output, over the gated features and then the inputs of its parity.
     """
 
-    gates: tuple[Array, ...]
-    features: Array
-    readout: Array
+    gates: tuple[Any, ...]
+    features: Any
+    readout: Any
 
     @classmethod
     def of(cls, arrays: list[Array]) -> "Mirrored":
@@ -170,8 +170,8 @@ def _evaluate(
 
     for first in loop(0, windows.size, BLOCK):
         n, flat = least(windows.size - first, BLOCK), windows.flat.after(first)
-        for k in loop(0, n_inputs):
-            _split.trace(n, flat, [taps.item(j, k) for j in range(m)], a, inputs + m * k)
+        for place in loop(0, n_inputs):
+            _split.trace(n, flat, [taps.item(j, place) for j in range(m)], a, inputs + m * place)
         layer(n, layers.features, inputs, features)
         source = inputs
         for depth, weights in enumerate(layers.gates):
@@ -195,7 +195,9 @@ class MirroredForward:
     def __init__(self, layers: Mirrored) -> None:
         m, _, n_inputs = layers.features.shape
         sizes = [n_inputs, *(weights.shape[1] for weights in layers.gates)]
-        shapes = [(m, b, a) for a, b in [*zip(sizes, sizes[1:]), (n_inputs, sizes[-1])]]
+        shapes: list[tuple] = [
+            (m, b, a) for a, b in [*zip(sizes, sizes[1:]), (n_inputs, sizes[-1])]
+        ]
         shapes.append((len(OUTPUT_PARITIES[m]), sizes[-1] + n_inputs))
         if [a.shape for a in layers.arrays()] != shapes:
             raise ValueError("the shapes of the network's layers no longer fit together")

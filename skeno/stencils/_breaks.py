@@ -7,7 +7,7 @@ smooth data on both sides, so that they stay silent on noise.
 
 from typing import NamedTuple
 
-from ..kernels import Lanes, Stream, Variable, lanewise, loop, maximum, minimum, where
+from ..kernels import Lanes, Stream, Variable, lanewise, loop, maximum, minimum, total, where
 
 _CONTRAST = 24  # how many times a break must stand out
 
@@ -36,7 +36,9 @@ def flag_sudden(
     """Write 1 for a cell that is `narrow` times narrower than the nearest wide cells and `steep`
     times steeper, as where x was nudged. Else write 2 if it is that much steeper than four others.
     """
-    excess, wide, near, count = abs(slopes[0]) - 4 * fuzz[0], [], [], slopes[0].like(0)
+    excess, count = abs(slopes[0]) - 4 * fuzz[0], slopes[0].like(0)
+    wide: list[Lanes] = []
+    near: list[Lanes] = []
     for step in (-1, 1):
         row = outward(slopes, step, step, 3)
         found = row[0].like(float("inf"))
@@ -87,12 +89,15 @@ def score_breaks(fourth: Stream, noise: Stream, out: Stream) -> Lanes:
         return spike, maximum(_size(left[1]), _size(right[1]), third)
 
     spike, calm = contrast(left, right)
-    loud, quiet = contrast(
+    multiples = [
         [value / noise[-1 - k] for k, value in enumerate(left)],
         [value / noise[2 + k] for k, value in enumerate(right)],
-    )
+    ]
+    loud, quiet = contrast(*multiples)
     clear = (spike > _CONTRAST * calm) & (loud > 2 + 0.25 * _CONTRAST * quiet)
-    out[0] = score = where(clear, loud / (quiet + 1), 0)
+    out[0] = score = where(
+        clear, loud / total([loud.like(1), *map(_size, multiples[0][1:] + multiples[1][1:])]), 0
+    )
     return score
 
 
@@ -113,7 +118,7 @@ class Piece(NamedTuple):
         """Return the same polynomial on another interval, which begins at `start`."""
         u, v = start / self.width, (start + width) / self.width
         slopes = (mean_slope(*self[1:], *ends) for ends in ((u, v), (u, u), (v, v)))
-        return Piece(width, *slopes, self.quartic * ((v - u) * (v - u) * (v - u)))
+        return Piece._make([width, *slopes, self.quartic * ((v - u) * (v - u) * (v - u))])
 
     @property
     def turn(self) -> Lanes:

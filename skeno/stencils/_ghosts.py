@@ -1,7 +1,7 @@
 """Ghost values: what a stencil reads beyond the ends of the data."""
 
 import functools
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,7 +53,7 @@ class Ghosts(NamedTuple):
 
     def around(self, planes: Array, box: tuple[slice, ...]) -> Array:
         """Return a float64 copy of a box of the last two axes, padded along both."""
-        padded = planes
+        padded: Any = planes
         for axis, span in zip((-2, -1), box):
             n, positions = planes.shape[axis], (span.start - self.before, span.stop + self.after)
             if positions[0] >= 0 and positions[1] <= n:

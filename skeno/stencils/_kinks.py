@@ -78,7 +78,9 @@ def _flagged(bends: Array, node: int, span: int) -> tuple[int, int]:
 
 
 @part
-def _crossing(x: Array, y: Array, a: int, b: int, order: int, least: float, work: Array) -> float:
+def _crossing(
+    x: Array, y: Array, a: int, b: int, order: int, least: float, error: float, work: Array
+) -> float:
     """Return how far right of ``x[a]`` the fits up to sample `a` and from sample `b` on cross.
 
     It is -1 unless the gap between them changes sign between the two, by more than `least`.
@@ -96,6 +98,9 @@ def _crossing(x: Array, y: Array, a: int, b: int, order: int, least: float, work
     low, high = 0.0, x[b] - x[a]
     start, end = gap(low), gap(high)
     if not (start < 0 < end or end < 0 < start) or abs(end - start) <= least:
+        return -1.0
+    # A fit that an end cuts short meets the other at a shared curve's sample, but for rounding.
+    if min(n_left, n_right) < order and min(abs(start), abs(end)) < 2.0 ** (order + 2) * error:
         return -1.0
     for _ in range(56):
         middle = 0.5 * (low + high)
@@ -130,13 +135,13 @@ def _locate(
         (x[b] - x[a]) / max(min(x[a] - x[first], x[last] - x[b]), 1e-300) * (order - 1), 1.0
     )
     least = max(least, 2.0 ** (order + 2) * min(spread, 4.0) ** (order - 1) * error)
-    distance = _crossing(x, y, a, b, order, least, work)
+    distance = _crossing(x, y, a, b, order, least, error, work)
     if distance < 0 or b - a == 1:
         return a, b, distance
     node = a + 1  # belongs to one side: fit again with it
     past = distance - (x[node] - x[a])
     a, b = (node, b) if past > 0 else (a, node)
-    distance = _crossing(x, y, a, b, order, 0.0, work)
+    distance = _crossing(x, y, a, b, order, 0.0, 0.0, work)
     if 0 < distance < x[b] - x[a] and abs(past) > 1e-12 * width:
         return a, b, distance
     return node, node, 0.0 if abs(past) <= 0.1 * width else -1.0

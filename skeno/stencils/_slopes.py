@@ -36,7 +36,14 @@ def write_roughness(
     cells = [*zip((-1, -2), outward(slopes, -1, -1, 2)), *enumerate(outward(slopes, 0, 1, 2))]
     h = _mean_of_valid([where(valid(slope), widths[k], slope) for k, slope in cells])
     ratio = 12 * h * h * high / (_mean_of_valid([*map(abs, bends)]) + _TINY)
-    out[0] = roughness = where(ratio > 1, minimum(2 * (ratio - 1), 1), 0)
+    level = [
+        [where(abs(d) <= 0, 1, 0) for d in outward(slopes, *way, 3)] for way in ((-1, -1), (0, 1))
+    ]
+    # A run of four nodes has no fourth difference, but two level cells show it to be steps.
+    steps = total([*level[0], *level[1]]) > 1
+    out[0] = roughness = where(
+        valid(high), where(ratio > 1, minimum(2 * (ratio - 1), 1), 0), where(steps, 1, 0)
+    )
     return roughness
 
 
@@ -49,8 +56,8 @@ def _window(widths: Stream, slopes: Stream) -> tuple[list[Lanes], list[Lanes]]:
             h, d = where(valid(slope), widths[first + k * step], h), where(valid(slope), slope, d)
             side.append((h, d))
         sides.append(side)
-    h, d = zip(*sides[0][::-1], *sides[1])
-    return list(h), list(d)
+    cells = [*sides[0][::-1], *sides[1]]
+    return [width for width, _ in cells], [slope for _, slope in cells]
 
 
 def _local_spline(h: list[Lanes], d: list[Lanes]) -> Lanes:
@@ -88,7 +95,7 @@ def write_candidates(
     ]
     if averages:
         first = d[2] + h[2] / (h[2] + h[3]) * turns[2]
-        pulls = abs(v[3]) + 1e-9, abs(v[1]) + 1e-9  # Akima's
+        pulls = [abs(v[3]) + 1e-9, abs(v[1]) + 1e-9]  # Akima's
         room = 0.5 * minimum(abs(turns[1]), abs(turns[3]))
         low, high = minimum(d[2], d[3]) - room, maximum(d[2], d[3]) + room
     else:
@@ -100,7 +107,7 @@ def write_candidates(
         first = (
             where(u[2] * u[3] > 0, (a + b) * (u[2] * u[3]) / (a * u[3] + b * u[2]), 0) * size
         )  # PCHIP
-        pulls = tuple(abs(p - q) + 0.5 * abs(p + q) + 1e-9 for p, q in ((u[3], u[4]), (u[1], u[2])))
+        pulls = [abs(p - q) + 0.5 * abs(p + q) + 1e-9 for p, q in ((u[3], u[4]), (u[1], u[2]))]
         pairs = [(abs(d[1]), abs(d[2])), (abs(d[3]), abs(d[4]))]
         second_least = minimum(
             maximum(*(minimum(*p) for p in pairs)), *(maximum(*p) for p in pairs)

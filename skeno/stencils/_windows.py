@@ -1,6 +1,6 @@
 """Many stencils, described by where their values lie."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,8 +10,8 @@ from ..support import Array
 class Windows(NamedTuple):
     """Stencil ``i``, for ``i`` below `size`, is ``flat[i + offsets]``. `flat` is float64."""
 
-    flat: Array
-    offsets: Array
+    flat: Any
+    offsets: Any
     size: int
 
     @classmethod

@@ -40,7 +40,8 @@ def test_it_serves_reconstruct_and_a_step_does_not_ring(boundary):
             reconstruct(line, method="mp", boundary=boundary),
             atol=1e-13,
         )
-    for place in range(11):
+    # Between its images, a step near an end would be a pulse, which MP5 takes for a smooth peak.
+    for place in range(11) if boundary in ("extrapolate", "edge") else range(4, 7):
         step = np.arange(12) > place
         assert_allclose(reconstruct(step, method="mp", boundary=boundary), [step, step], atol=1e-15)
 

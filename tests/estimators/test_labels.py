@@ -31,7 +31,7 @@ X10 = RNG.normal(size=(900, 10)).cumsum(axis=1)
 X = X10[:, :6]
 SHIFTS = eno_shift(X)
 TRAIN = {"weights": "train", "n_init": 1, "random_state": 0, "max_epochs": 40}
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+pytestmark = pytest.mark.filterwarnings("error:y is not the shifts")
 
 
 @pytest.mark.parametrize("weights", ["exact", "pretrained"])
@@ -91,7 +91,6 @@ def test_other_labels_give_a_warning(y):
     assert_array_equal(model.predict(X), SHIFTS)
 
 
-@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 def test_weights_decide_between_conflicting_targets():
     rows, y = np.vstack([X[:, :4]] * 2), np.append(eno_shift(X[:, :4]), 1 - eno_shift(X[:, :4]))
     for weight, right in ((np.repeat([9, 1], 900), y[:900]), (np.repeat([0, 1], 900), y[900:])):
@@ -103,7 +102,6 @@ def test_weights_decide_between_conflicting_targets():
     assert model.predict(X10).mean() == pytest.approx(8, abs=0.4)
 
 
-@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 def test_balanced_classes_count_alike():
     y = (RNG.random(900) < 0.1).astype(int)
     model = ENOStencilClassifier(class_weight="balanced", **TRAIN).fit(np.zeros((900, 1)), y)

@@ -82,7 +82,7 @@ def test_a_tube_is_the_same_along_either_axis(options):
     along_y = euler.solve(euler.Problem(turned, box[::-1], 0.2), (4, 128), **options)
     assert_array_equal(fields(along_x), fields(along_y)[[0, 2, 1, 3]].swapaxes(1, 2))
     line = euler.solve(euler.riemann((1, 0, 1), (0.125, 0, 0.1), 0.2), 128, **options)
-    assert abs(along_x.density - line.density[:, None]).mean() < 1e-3
+    assert abs(along_x.density - line.density[:, None]).mean() < 2e-3  # the time steps differ
     assert_allclose(along_x.velocity[1], 0.3, rtol=1e-9 if not options else 0.1)
 
 
@@ -123,13 +123,13 @@ def test_violent_random_quadrants_finish(seed):
 
 
 def test_fifth_order_on_the_vortex():
-    problem, errors = dataclasses.replace(euler.vortex(), t_final=0.25), []
-    for n in (96, 192):
+    problem, errors = dataclasses.replace(euler.vortex(), t_final=0.05), []
+    for n in (192, 384):
         run = euler.solve(problem, n, integrator="rk4")
         errors.append(
-            abs(run.density - problem.initial(run.x[:, None] - 0.25, run.y - 0.25)[0]).mean()
+            abs(run.density - problem.initial(run.x[:, None] - 0.05, run.y - 0.05)[0]).mean()
         )
-    assert naive.measured_order(errors) == pytest.approx(4.8, abs=0.3)
+    assert naive.measured_order(errors) == pytest.approx(5, abs=0.15)
 
 
 def test_third_order_with_inflow_and_a_source():

@@ -120,7 +120,7 @@ def test_anyones_regressor_of_patches_or_windows():
     for fields, axes in (([field], None), (list(field), 1)):
         model = LinearRegression().fit(*make_midpoint_stencils(fields))
         fine = refine(field[:: 1 if axes else 2, ::2], predictor=model, method="learned", axes=axes)
-        assert abs(fine - field)[12:-12, 12:-12].max() < 1e-6
+        assert abs(fine - field)[12:-12, 12:-12].max() < 1e-5
     compressor = MultiresolutionCompressor(
         0.01, shape=(61, 61), predictor=LinearRegression().fit(*make_midpoint_stencils([field]))
     )

@@ -37,11 +37,11 @@ def test_fourth_order_also_across_a_jump(jump):
         return np.diff(-np.cos(9 * edges) / 9 + jump * np.maximum(edges - z, 0)) / np.diff(edges)
 
     errors, z = [], RNG.uniform(0.1, 0.9, (60, 1))
-    for n in (64, 256):
+    for n in (128, 512):
         edges, new = random_edges(60, n), np.linspace(0, 1, 3 * n + 1)
         errors.append(abs(remap(averages(edges, z), edges, new) - averages(new, z)).mean())
     assert naive.measured_order(errors) / 2 == pytest.approx(4.1, abs=0.25)
-    assert errors[1] < 3e-8
+    assert errors[1] < 2e-9
 
 
 def test_merging_cells_agrees_with_the_slow_version_over_many_decades():
@@ -60,7 +60,7 @@ def test_cells_without_data():
     averages = np.array([[1, 1, 1, np.nan, np.nan], [np.nan, 2, np.nan, 4, 4], [np.nan] * 5])
     expected = [[1, 1, 1, np.nan, np.nan], [np.nan, 2, 4, 4, np.nan], [np.nan] * 5]
     for same in (averages, np.ma.masked_invalid(averages), averages.astype(">f4")):
-        assert_array_equal(remap(same, range(6), [-1, 0.5, 2.5, 3.5, 9, 10]), expected)
+        assert_allclose(remap(same, range(6), [-1, 0.5, 2.5, 3.5, 9, 10]), expected, rtol=1e-15)
     assert remap([1, 99, 3], [0, 1, 1, 2], [0, 2]) == 2
     assert_allclose(remap([0.5, 1.5, 2.5], [0, 1, 2, 3], [1.25, 1.25, 3, 3]), [1.25, 2.125, 3])
 

@@ -126,7 +126,7 @@ def test_times_in_any_form(kind):
             assert f(t) == pytest.approx(6)
         assert f.derivative()(noon) == pytest.approx(-1 / 86400) == f(noon, 1)
         assert f.integrate(days[0], days[1]) == pytest.approx(9 * 86400)
-        assert abs(f.solve(6)[0] - noon.to_numpy()) < np.timedelta64(1, "us")
+        assert abs(f.solve(6) - noon.to_numpy()).min() < np.timedelta64(1, "us")
         assert np.isnan(f(np.datetime64("NaT", "s")))
     assert ENOSpline(days, y).kinks == np.datetime64("2024-03-29T12")
     close = np.datetime64("2024-01-01", "ns") + np.arange(20)

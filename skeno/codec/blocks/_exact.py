@@ -37,6 +37,11 @@ def as_decimals(found: Survey, dtype: np.dtype, probes: Array) -> Candidate | No
     if not len(probes) or not fits.any():
         return None
     scale = float(scales[fits.argmax(), 0])
+    whole = np.rint(probes * scale).astype(np.int64)
+    common = int(np.gcd.reduce(whole - whole[0])) if len(whole) > 16 else 1
+    if scale % common or whole[0] % common:  # a coarser lattice, which is no plain fraction
+        return None
+    scale /= common
     return _by_formula(found, Unpacked(QUOTIENT, 0, scale, 0.0), 1 / scale)
 
 
@@ -54,7 +59,7 @@ def _find_packing(levels: Array, dtype: np.dtype, gap: float) -> Unpacked | None
             for step, value in zip(steps, probes):
                 fits = (
                     Unpacked(formula, 0, unit, offsets).values(first + step).astype(dtype) == value
-                )  # type: ignore[arg-type]
+                )
                 first, offsets = first[fits], offsets[fits]
                 if not len(first):
                     break

@@ -91,7 +91,7 @@ class Unpacked(NamedTuple):
     def read(cls, reader: Reader, out: Array) -> "Unpacked":
         return cls(reader.varint(SINGLE_PRODUCT), reader.signed(), reader.double(), reader.double())
 
-    def values(self, grid: Array) -> Array:
+    def values(self, grid: Array) -> Any:
         """Apply the formula. The parameters may be arrays."""
         k = grid + np.float64(self.centre)
         if self.formula == SINGLE_PRODUCT:

@@ -70,9 +70,12 @@ def encode_block(
             slices = b"".join(
                 [
                     bytes([axis]),
-                    *(sized(encode_block(part, goal, *masks, 1)) for part, *masks in zip(*parts)),
+                    *(
+                        sized(encode_block(part, goal, loose, kept, 1))
+                        for part, loose, kept in zip(*parts)
+                    ),
                 ]
-            )  # type: ignore[call-arg]
+            )
             method, body = (SLICES, slices) if len(slices) < len(body) else (method, body)
     if method == RAW or len(body) >= block.nbytes:
         method, body = RAW, little_endian(flat).tobytes()

@@ -24,9 +24,7 @@ _ROOM = 2 * RUN + 2 * GROUP  # in each row of a run's scratch space
 #: A block starts halfway between the centred cubic and ENO-4, or on the line. A linear block
 #: looks for no jumps, and the encoder leaves its weights as they are.
 LINEAR = 1
-_INITIAL_WEIGHTS = np.zeros((2, 4, GROUP))
-_INITIAL_WEIGHTS[..., :3] = np.array([(-64, 0, 32), (0, 0, 0)])[:, None]
-_INITIAL_WEIGHTS = _INITIAL_WEIGHTS.reshape(2, -1)
+_INITIAL_WEIGHTS = np.tile(np.pad([(-64.0, 0, 32), (0, 0, 0)], ((0, 0), (0, GROUP - 3))), 4)
 
 
 class GridPlan(NamedTuple):

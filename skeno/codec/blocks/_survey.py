@@ -108,13 +108,12 @@ def marks_apart(
     for ends in (lows, highs):
         for k in range(_DEPTH - 1, 0, -1):
             value, gap = ends[k - 1], abs(ends[k] - ends[k - 1])
-            if gap <= 2 * tolerance:
-                continue
             whole = abs(value) >= 99 and value.is_integer() and gap > 1
             customary = whole and (not ends[k].is_integer() or not str(int(abs(value))).strip("9"))
-            if gap > span or (
-                eager and (customary or (16 * gap > span and np.count_nonzero(values == value) > 1))
-            ):
+            apart = gap > 2 * tolerance and (
+                gap > span or (eager and 16 * gap > span and np.count_nonzero(values == value) > 1)
+            )
+            if apart or (eager and customary):
                 marks += ends[:k]
                 break
     return marks

@@ -7,6 +7,7 @@ A run is at most `RUN` samples. `marks` holds their contexts, and from `TOKENS` 
 both zero from the end of the run to the end of its last group.
 """
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Protocol
@@ -76,6 +77,10 @@ class Coder(Protocol):
         """Finish a run."""
 
 
+def _has_tokens(marks: Stream, at: Offset) -> Offset:
+    return (marks.word(at) | marks.word(at + 8)).differs(0)
+
+
 def code_run(coder: Coder, marks: Stream, codes: Stream, count: Offset) -> None:
     """Code a run of samples, in groups."""
     for start in loop(0, count, GROUP):
@@ -84,9 +89,7 @@ def code_run(coder: Coder, marks: Stream, codes: Stream, count: Offset) -> None:
         with when(((low | high) & ~(31 * _EACH_BYTE)).equals(0)):
             levels = (low >> 2 & 7 * _EACH_BYTE) + (high >> 2 & 7 * _EACH_BYTE)
             context = FLAG + coder.alphabet.item(FLAG_CLASS, levels * _EACH_BYTE >> 56)
-            busy.value = coder.flag(
-                context, lambda at=TOKENS + start: (marks.word(at) | marks.word(at + 8)).differs(0)
-            )
+            busy.value = coder.flag(context, functools.partial(_has_tokens, marks, TOKENS + start))
             bank.value = QUIET
             with when(busy.value.equals(0)):
                 for lane in range(GROUP):
