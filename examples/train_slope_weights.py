@@ -50,7 +50,7 @@ def examples(line: np.ndarray, averages: bool, rng: np.random.Generator) -> np.n
     n, h, d = np.count_nonzero(kept), cells.widths[PAD:], cells.slopes[PAD:]
     rough, inputs = np.empty(n), np.empty((N_SLOPE_INPUTS[averages], n), np.float32)
     candidates = np.empty((N_BLENDS + 3, n))
-    write_roughness(n, h, d, second[PAD:], fourth[PAD:], rough)
+    write_roughness(n, h, d, second[PAD:], fourth[PAD:], rough, averages=averages)
     write_candidates(n, h, d, inputs, candidates, averages=averages)
     cell = np.cumsum(kept)[~kept] - 1
     t = (x[~kept] - x[kept][cell]) / h[cell]

@@ -116,6 +116,8 @@ def find_breaks(cells: Cells, averages: bool) -> tuple[Array, Array, Array, Arra
     write_differences(count, *(a[PAD:] for a in (*cells, second, fourth, noise)), lanes="register")
     score_breaks(count, fourth[PAD:], noise[PAD:], scores[PAD:], lanes="register")
     found = np.flatnonzero(scores > 0)
+    if not averages:  # the level cells of a staircase hold no kinks
+        found = found[slopes[np.add.outer(found, (-2, 0, 2))].any(axis=1)]
     best = np.ones(len(found), bool)
     for step, beats in ((-1, np.greater_equal), (1, np.greater)):  # one break shows in nearby cells
         near = found[:, None] + step * np.arange(1, 4)
@@ -135,24 +137,14 @@ def _node_slopes(cells: Cells, second: Array, fourth: Array, averages: bool) -> 
         np.zeros((n, _CHUNK + 16), np.float32) for n in (N_SLOPE_INPUTS[averages], N_BLENDS)
     )
     candidates, rows = np.zeros((N_BLENDS + 3, _CHUNK + 8)), np.empty((3, _CHUNK + 8))
+    how = {"averages": averages, "lanes": "register"}
     for start in range(PAD, size - PAD, _CHUNK):
         n = min(_CHUNK, size - PAD - start)
         h, d, rough = cells.widths[start:], cells.slopes[start:], roughness[start:]
-        if write_roughness(n, h, d, second[start:], fourth[start:], rough, lanes="register"):
-            write_candidates(n, h, d, inputs, candidates, averages=averages, lanes="register")
+        if write_roughness(n, h, d, second[start:], fourth[start:], rough, **how):
+            write_candidates(n, h, d, inputs, candidates, **how)
             _network(averages)(n, inputs, blends)
-        write_rows(
-            n,
-            h,
-            d,
-            fourth[start:],
-            rough,
-            candidates,
-            blends,
-            rows,
-            averages=averages,
-            lanes="register",
-        )
+        write_rows(n, h, d, fourth[start:], rough, candidates, blends, rows, **how)
         _eliminate(n, rows, factors[start:], slopes[start:])
     _substitute(size - 1, factors, slopes)
     return slopes, roughness

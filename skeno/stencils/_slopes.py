@@ -27,7 +27,7 @@ def _clipped(value: Lanes, low: Lanes | float, high: Lanes | float) -> Lanes:
 
 @lanewise
 def write_roughness(
-    widths: Stream, slopes: Stream, second: Stream, fourth: Stream, out: Stream
+    widths: Stream, slopes: Stream, second: Stream, fourth: Stream, out: Stream, *, averages: bool
 ) -> Lanes:
     """Write 0 where undivided fourth differences are below second ones, rising to 1 above."""
     inner = _mean_of_valid([abs(fourth[k]) for k in (-1, 0, 1)])
@@ -36,14 +36,12 @@ def write_roughness(
     cells = [*zip((-1, -2), outward(slopes, -1, -1, 2)), *enumerate(outward(slopes, 0, 1, 2))]
     h = _mean_of_valid([where(valid(slope), widths[k], slope) for k, slope in cells])
     ratio = 12 * h * h * high / (_mean_of_valid([*map(abs, bends)]) + _TINY)
-    level = [
-        [where(abs(d) <= 0, 1, 0) for d in outward(slopes, *way, 3)] for way in ((-1, -1), (0, 1))
-    ]
-    # A run of four nodes has no fourth difference, but two level cells show it to be steps.
-    steps = total([*level[0], *level[1]]) > 1
-    out[0] = roughness = where(
-        valid(high), where(ratio > 1, minimum(2 * (ratio - 1), 1), 0), where(steps, 1, 0)
-    )
+    roughness = where(valid(high) & (ratio > 1), minimum(2 * (ratio - 1), 1), 0)
+    if not averages:  # Two level cells show steps, whose fourth difference may vanish by chance.
+        ways = [outward(slopes, first, step, 3) for first, step in ((-1, -1), (0, 1))]
+        level = total([where(abs(d) <= 0, 1, 0) for way in ways for d in way])
+        roughness = where((level > 1) & (level < 6), 1, roughness)
+    out[0] = roughness
     return roughness
 
 

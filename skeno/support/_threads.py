@@ -33,7 +33,7 @@ def count_threads(n_jobs: Any) -> int:
         n_jobs = joblib.parallel.get_active_backend()[1] or 1
     if n_jobs < 0:  # of this machine, even under a cluster's backend
         return max(joblib.cpu_count() + 1 + n_jobs, 1)
-    return min(n_jobs, 4 * (os.cpu_count() or 1))
+    return 1 if n_jobs == 1 else min(n_jobs, 4 * (os.cpu_count() or 1))
 
 
 @contextlib.contextmanager
