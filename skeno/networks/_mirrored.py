@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..kernels import LANE_OPS, Lanes, Offset, Stream, lanewise, least, loop, maximum, traced
-from ..stencils import Windows, guard_columns, guarded, window_shape
+from ..stencils import Windows, guarded, window_shape
 from ..support import Array
 from . import _builder
 from ._dense import BLOCK, GROUP, write_sums
@@ -105,8 +105,7 @@ def dense_network(layers: Mirrored) -> ReLUNetwork:
         _builder.hold(_builder.combine(row, [channel[parity] for channel in last]))
         for row, parity in zip(layers.readout, OUTPUT_PARITIES[len(layers.features)])
     ]
-    near = [net.inputs[k] for k in guard_columns(layers.width)]
-    return net.network(guarded(targets(outputs), near, _builder))
+    return net.network(guarded(targets(outputs), net.inputs, _builder))
 
 
 # In the kernel, row ``first + parities * channel + parity`` of `a` holds a block of activations.
@@ -185,8 +184,8 @@ def _evaluate(
             write_sums.trace(
                 n, a, features + parity, k, layers.readout, [(k,)], stride=m, lanes=16, padded=True
             )
-        near = [windows.offsets.item(int(k)) for k in guard_columns(width)]
-        _finish.trace(n, flat, near, a, out.after(first), count=len(OUTPUT_PARITIES[m]), lanes=4)
+        window = [windows.offsets.item(k) for k in range(width)]
+        _finish.trace(n, flat, window, a, out.after(first), count=len(OUTPUT_PARITIES[m]), lanes=4)
 
 
 class MirroredForward:

@@ -9,6 +9,8 @@ from ..support import Array
 
 BOUNDARIES = ("extrapolate", "edge", "reflect", "periodic")
 
+_POLYGON = 12  # samples that show a line to be one
+
 
 class Ghosts(NamedTuple):
     """A boundary rule, and how far the windows reach past their own first sample.
@@ -73,7 +75,8 @@ def _continued(inward: Array, distance: Array, degree: int) -> Array:
     """Continue lines past their first sample, alike for any units, offset and sign.
 
     The polynomial counts fully while the next differences are below a quarter of the samples'
-    range, and not at all from half of it on, which is less than any jump gives.
+    range, and not at all from half of it on, which is less than any jump gives. A line that bends
+    only at every other sample is turned about its end instead, which keeps it so.
     """
     samples = np.asarray(inward[: degree + 3], np.float64)
     row, change = samples, 0.0
@@ -82,7 +85,14 @@ def _continued(inward: Array, distance: Array, degree: int) -> Array:
         row, factor = row[:-1] - row[1:], factor * (distance + k - 1) / k
         change = change + np.multiply.outer(factor, row[0])
     span, rough = np.ptp(samples, axis=0), np.abs(row[:-1] - row[1:]).max(axis=0, initial=0)
-    return samples[0] + change * (2 - 4 * rough / np.where(span > 0, span, 1)).clip(0, 1)
+    change = change * (2 - 4 * rough / np.where(span > 0, span, 1)).clip(0, 1)
+    if len(inward) >= _POLYGON:
+        line = np.asarray(inward[:_POLYGON], np.float64)
+        bends = np.abs(np.diff(line, 2, axis=0))
+        quiet, loud = np.sort([bends[0::2].sum(axis=0), bends[1::2].sum(axis=0)], axis=0)
+        share = (3.5 - 10 * quiet / np.where(loud > 0, loud, 1)).clip(0, 1)
+        change = change + share * (line[0] - line[distance] - change)
+    return samples[0] + change
 
 
 @functools.lru_cache(maxsize=256)

@@ -5,15 +5,23 @@ from typing import Any
 
 import numpy as np
 
+from ..kernels import total
 from ..support import Array
+from ._eno import differences
 
 LINE_WIDTH = 12
 PATCH_SIDE = 6
 PATCH_WIDTH = PATCH_SIDE**2
 #: A patch's five new values, in half cells from the middle cell's first corner.
 PATCH_TARGETS = ((0, 1), (1, 0), (1, 1), (1, 2), (2, 1))
-#: Among `guard_columns`: the grid lines along the cell's upper, left, right and lower side.
-_SIDES = (range(4, 10), (0, 2, 6, 12, 16, 18), (1, 3, 7, 13, 17, 19), range(10, 16))
+_GRID = np.arange(PATCH_WIDTH).reshape(PATCH_SIDE, PATCH_SIDE)
+#: Columns of the six samples along the cell's sides: on a patch the upper, left, right and lower.
+_SIDES = {LINE_WIDTH: [range(3, 9)], PATCH_WIDTH: [_GRID[2], _GRID[:, 2], _GRID[:, 3], _GRID[3]]}
+#: For each axis, the lines along it that are searched for a polygon.
+_PARALLELS = {
+    LINE_WIDTH: [[range(LINE_WIDTH)]],
+    PATCH_WIDTH: [_GRID[[0, 2, 3, 5]], _GRID.T[[0, 2, 3, 5]]],
+}
 
 
 def window_shape(width: int) -> tuple[int, ...]:
@@ -26,10 +34,17 @@ def window_shape(width: int) -> tuple[int, ...]:
     return (LINE_WIDTH,) if width == LINE_WIDTH else (PATCH_SIDE, PATCH_SIDE)
 
 
-def guard_columns(width: int) -> Array:
-    """Return the columns within three samples of the cell, on the grid lines along its sides."""
-    distances = np.abs(2 * np.indices(window_shape(width)) + 1 - window_shape(width)[0])
-    return np.flatnonzero((distances.max(axis=0) <= 5) & ((distances > 1).sum(axis=0) <= 1))
+def _room_off_polygon(window: list[Any], ops: Any) -> Any:
+    """Return 0 if the data bends only at every other sample, as after linear interpolation.
+
+    Otherwise it is many times what any midpoint needs.
+    """
+    room = []
+    for lines in _PARALLELS[len(window)]:
+        bends = [differences(differences([window[k] for k in line])) for line in lines]
+        sums = [total([abs(b) for row in bends for b in row[parity::2]]) for parity in (0, 1)]
+        room.append(ops.minimum(*sums) - 0.25 * ops.maximum(*sums))
+    return 2 * ops.maximum(total(room), 0)
 
 
 def _room_to_bend(line: list[Any], ops: Any) -> Any:
@@ -38,28 +53,34 @@ def _room_to_bend(line: list[Any], ops: Any) -> Any:
     It is wide unless one end of the cell is far straighter than the other, as beside a jump or on
     a polygon. Then it is just what a cubic needs, and that only if third differences agree.
     """
-    steps = [b - a for a, b in zip(line, line[1:])]
-    bends = [b - a for a, b in zip(steps, steps[1:])]
-    thirds = [b - a for a, b in zip(bends, bends[1:])]
+    bends = differences(differences(line))
+    thirds = differences(bends)
     sizes = abs(bends[1]), abs(bends[2])
     least = ops.minimum(*sizes)
     agreed = ops.maximum(ops.minimum(*thirds), -ops.maximum(*thirds), 0)
     return 0.15 * least + 0.15 * agreed + 8 * ops.maximum(least - 0.01 * ops.maximum(*sizes), 0)
 
 
-def guarded(predictions: list[Any], near: list[Any], ops: Any) -> list[Any]:
+def guarded(predictions: list[Any], window: list[Any], ops: Any) -> list[Any]:
     """Keep `predictions` near the linear ones where those are right, and near the samples' range.
 
-    They may leave the range of the samples `near` by half as much as the most central sample lies
-    inside it. That is nothing where the samples take two values, as at a clean jump of any shape,
-    and four times what a smooth extremum needs. `ops` has `maximum` and `minimum` for the values.
+    They may leave the range of the samples along the cell's sides by half as much as the most
+    central one lies inside it. That is nothing where the samples take two values, as at a clean
+    jump of any shape, and four times what a smooth extremum needs. `ops` has `maximum` and
+    `minimum` for the values.
     """
-    lines = [near] if len(predictions) == 1 else [[near[k] for k in line] for line in _SIDES]
+    sides = _SIDES[len(window)]
+    lines, near = (
+        [[window[k] for k in side] for side in sides],
+        [window[k] for k in np.unique(sides)],
+    )
     linear = [0.5 * (line[2] + line[3]) for line in lines]
     rooms = [_room_to_bend(line, ops) for line in lines]
     if len(lines) > 1:
         linear.insert(2, 0.5 * (linear[0] + linear[3]))
         rooms.insert(2, (rooms[0] + rooms[3]) + (rooms[1] + rooms[2]))
+    most = _room_off_polygon(window, ops)
+    rooms = [ops.minimum(room, most) for room in rooms]
     predictions = [
         ops.maximum(ops.minimum(value, base + room), base - room)
         for value, base, room in zip(predictions, linear, rooms)
