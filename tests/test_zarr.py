@@ -171,6 +171,29 @@ def test_rewritable_costs_nothing_on_chunks_that_are_written_whole():
     assert store["c/0/0"].to_bytes() == compress(FIELD + 500, 1e-2)
 
 
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+@pytest.mark.parametrize("tolerance", [1e-1, 1e-2, 1e-4])
+def test_the_lattice_is_cheap_on_smooth_data_and_counts_and_holds_through_any_rewrite(
+    dtype, tolerance
+):
+    codec, rng = (
+        numcodecs.get_codec({"id": "skeno", "tolerance": tolerance}),
+        np.random.default_rng(0),
+    )
+    x = np.linspace(0, 1, 300)
+    smooth = np.sin(x[:, None] + 2 * x).astype(dtype)
+    for field, most in ((smooth, 2), (rng.poisson(9, smooth.shape).astype(dtype), 1.02)):
+        assert len(codec.encode(field)) < most * len(compress(field, tolerance))
+    truth, stored = smooth.copy(), codec.decode(codec.encode(smooth))
+    for rows in (1, 100, 299, 299, 5, 300, 150):
+        for new in (smooth[::-1] + rng.random(), rng.normal(size=smooth.shape)):
+            before = stored.copy()
+            before[:rows] = truth[:rows] = new[:rows]
+            stored = codec.decode(codec.encode(before))
+            assert_array_equal(stored[rows:], before[rows:])
+            assert abs(stored.astype(float) - truth).max() <= tolerance
+
+
 @pytest.mark.parametrize("order", "CF")
 def test_a_new_process_reads_a_v2_archive(tmp_path, order):
     codec = numcodecs.get_codec({"id": "skeno", "tolerance": 0.01})

@@ -1,22 +1,15 @@
 """Chunks of stored arrays, which may be rewritten in part without gathering error."""
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..support import Array
 from ._arrays import apply_patch, decode_array, encode_array, read_patch
+from ._lattice import encode_on_lattice, find_marks
 from ._options import typed_marks
-from .blocks._quantising import truncated
-from .blocks._survey import Goal, find_ends, is_among, marks_apart, type_marks
+from .blocks._survey import Goal
 from .container._envelope import read_stream, write_stream
-
-#: Customary marks for no data. On the lattice they stay exact whatever else their chunk holds.
-_CUSTOMARY = (
-    *(sign * (10**digits - 1) for digits in range(2, 10) for sign in (-1, 1)),
-    -99.9, -999.9, -9999.9, -32768, -32767, 32767, 65535,
-)  # fmt: skip
 
 
 class ChunkCoder(NamedTuple):
@@ -37,52 +30,10 @@ class ChunkCoder(NamedTuple):
         if not (self.rewritable and self.tolerance) or chunk.dtype.kind == "b":
             return encode_array(chunk, self._goal(chunk.dtype))
         with np.errstate(all="ignore"):
-            snapped, gap, exact = self._snapped(chunk)
-        return encode_array(snapped, Goal(0.0, lattice=gap), exact=exact)
-
-    def _snapped(self, chunk: Array) -> tuple[Array, float | None, Array]:
-        """Move values onto a fixed lattice, where doing so again changes nothing.
-
-        Return them, the gap if it is even, and the marks. A value also stays as it is if its
-        lattice point is too far, is a mark, or would itself be moved.
-        """
-        tolerance, is_float, gap = min(self.tolerance, 2.0**1000), chunk.dtype.kind == "f", None
-        if not self.pointwise:  # so few bits that its multiples are exact
-            gap = (
-                truncated(2 * tolerance * (1 - 2**-7), 7)
-                if is_float
-                else 2.0 * math.floor(min(tolerance, 2.0**50)) + 1
+            exact, marks = find_marks(
+                chunk, self.tolerance * (not self.pointwise), self.keep, self.fill
             )
-
-        def nearest(values: Array) -> Array:
-            if gap is not None:
-                return (np.rint(values / np.float64(gap)) * gap + 0.0).astype(chunk.dtype)
-            fractions, exponents = np.frexp(values)
-            bits = min(max(-math.floor(math.log2(tolerance)), 1), 60)
-            return np.ldexp(np.rint(np.ldexp(fractions, bits)), exponents - bits).astype(
-                chunk.dtype
-            )
-
-        wide = chunk.astype(np.float64, order="C")
-        moved = nearest(wide)
-        error, allowed = (
-            np.abs(moved - wide),
-            tolerance * np.abs(wide) if self.pointwise else tolerance,
-        )
-        close = error < allowed if is_float else (error <= allowed) & (abs(wide) < 2.0**52)
-        # A fill value of 0 is Zarr's default, and does not say that 0 means no data.
-        marks = [*self.keep, *type_marks(chunk.dtype), *[self.fill] * bool(self.fill)]
-        named = is_among(chunk, typed_marks([*marks, *_CUSTOMARY], chunk.dtype))
-        others = wide[~named & (wide != self.fill)] if self.fill is not None else wide[~named]
-        lows, highs, _ = find_ends(others)
-        for value in marks_apart(
-            others, lows, highs, tolerance * (not self.pointwise), eager=False
-        ):
-            if np.count_nonzero(others == value) > 1:
-                named |= wide == value
-        turns = is_among(moved, typed_marks(marks, chunk.dtype))
-        moves = close & ~named & ~turns & (nearest(moved.astype(np.float64)) == moved)
-        return np.where(moves, moved, chunk).astype(chunk.dtype), gap, ~moves & (moved != chunk)
+            return encode_on_lattice(chunk, Goal(self.tolerance, self.pointwise, marks), exact)
 
     def rewrite(self, stored: Any, values: Array, touched: Array) -> bytes:
         """Return the chunk `stored`, or an empty one, with its `touched` entries set to `values`.

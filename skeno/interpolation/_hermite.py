@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels import Offset, Stream, Variable, lanewise, loop, maximum, traced, where
+from ..kernels import Offset, Stream, Variable, lanewise, loop, maximum, traced, when, where
 from ..networks import SingleForward, shipped_network
 from ..stencils import (
     JUMP,
@@ -29,7 +29,7 @@ from ..stencils import (
 from ..support import Array
 
 PAD = 8  # walls before the first cell and after the last
-_CHUNK = 1024
+_CHUNK = 4096
 
 
 class Cells(NamedTuple):
@@ -69,12 +69,18 @@ class Spline(NamedTuple):
 
 
 @traced
-def _eliminate(count: Offset, rows: Stream, factors: Stream, sides: Stream) -> None:
-    factor, side = Variable(factors[-1]), Variable(sides[-1])
+def _eliminate(count: Offset, rows: Stream, factors: Stream, sides: Stream, state: Stream) -> None:
+    """Pivots are ratios of minors, whose recurrence does not wait for a division."""
+    minor, pull, side = map(Variable, (state[0], state[1], sides[-1]))
     for k in loop(0, count):
-        share = 1 / (1 - rows[0, k] * factor.value)
-        factors[k] = factor.value = rows[1, k] * share
-        sides[k] = side.value = (rows[2, k] - rows[0, k] * side.value) * share
+        before = where(abs(rows[0, k]) > 0, minor.value, 1)  # so no line's rounding reaches another
+        minor.value, pull.value = before - rows[0, k] * pull.value, rows[1, k] * before
+        share = before / minor.value
+        factors[k] = rows[1, k] * share
+        sides[k] = side.value = rows[2, k] * share - rows[0, k] * share * side.value
+        with when(abs(minor.value) < 2.0**-300, rare=True):
+            minor.value, pull.value = minor.value * 2.0**300, pull.value * 2.0**300
+    state[0], state[1] = minor.value, pull.value
 
 
 @traced
@@ -87,6 +93,12 @@ def _substitute(count: Offset, factors: Stream, sides: Stream) -> None:
 @functools.cache
 def _network(averages: bool) -> SingleForward:
     return SingleForward(shipped_network("faces" if averages else "slopes"))
+
+
+def doubled(array: Array, at: Array, axis: int = 0) -> Array:
+    """Repeat the entries `at`, to make room for the second halves of cells with kinks."""
+    starts, stops = [0, *at.tolist()], [*(at + 1).tolist(), None]
+    return np.concatenate([array[*[slice(None)] * axis, a:b] for a, b in zip(starts, stops)], axis)
 
 
 def sudden_cells(cells: Cells, narrow: int, steep: int) -> Array:
@@ -137,7 +149,7 @@ def _node_slopes(cells: Cells, second: Array, fourth: Array, averages: bool) -> 
         np.zeros((n, _CHUNK + 16), np.float32) for n in (N_SLOPE_INPUTS[averages], N_BLENDS)
     )
     candidates, rows = np.zeros((N_BLENDS + 3, _CHUNK + 8)), np.empty((3, _CHUNK + 8))
-    how = {"averages": averages, "lanes": "register"}
+    how, state = {"averages": averages, "lanes": "register"}, np.array([1.0, 0.0])
     for start in range(PAD, size - PAD, _CHUNK):
         n = min(_CHUNK, size - PAD - start)
         h, d, rough = cells.widths[start:], cells.slopes[start:], roughness[start:]
@@ -145,7 +157,7 @@ def _node_slopes(cells: Cells, second: Array, fourth: Array, averages: bool) -> 
             write_candidates(n, h, d, inputs, candidates, **how)
             _network(averages)(n, inputs, blends)
         write_rows(n, h, d, fourth[start:], rough, candidates, blends, rows, **how)
-        _eliminate(n, rows, factors[start:], slopes[start:])
+        _eliminate(n, rows, factors[start:], slopes[start:], state)
     _substitute(size - 1, factors, slopes)
     return slopes, roughness
 

@@ -1,14 +1,26 @@
 """Averaging the reconstruction of columns over other cells."""
 
+import math
+
 import numpy as np
 
-from ..kernels import Stream, kernel, lanewise, maximum, minimum, part, where
+from ..kernels import (
+    Stream,
+    Variable,
+    integer,
+    lanewise,
+    least,
+    loop,
+    maximum,
+    minimum,
+    traced,
+    where,
+)
 from ..stencils import mean_slope, valid
 from ..support import Array
-from ._hermite import PAD, Cells, Kinks, Spline, fit_spline
+from ._hermite import PAD, Cells, Kinks, Spline, doubled, fit_spline
 
 _EPS = float(np.finfo(float).eps)
-_mean_between = part(mean_slope)
 
 
 @lanewise
@@ -25,34 +37,38 @@ def _limit(means: Stream, left: Stream, right: Stream, quartic: Stream) -> None:
     quartic[0] = 0.0
 
 
-@kernel
+@traced
 def _average(
-    starts: Array, stops: Array, means: Array, left: Array, right: Array, quartic: Array,
-    bounds: Array, new_edges: Array, out: Array,
+    starts: Stream, stops: Stream, pieces: list[Stream], bounds: Stream, new_edges: Stream,
+    out: Stream,
 ) -> None:  # fmt: skip
-    """The pieces of column k are ``bounds[k]`` to before ``bounds[k + 1]``, in rising order."""
-    for column in range(len(out)):
-        first, last = bounds[column], bounds[column + 1]
-        for cell in range(out.shape[1]):
-            low, high = new_edges[column, cell], new_edges[column, cell + 1]
-            while first < last and stops[first] < low:
-                first += 1
-            mean, covered, k = np.nan, 0.0, first
-            while k < last and starts[k] <= high:
-                a, b = max(low, starts[k]), min(high, stops[k])
-                if (b > a or low == high) and means[k] == means[k] and stops[k] > starts[k]:
-                    value = means[k]
-                    if a > starts[k] or b < stops[k]:
-                        scale = 1 / (stops[k] - starts[k])
-                        u, v = (a - starts[k]) * scale, (b - starts[k]) * scale
-                        value = _mean_between(value, left[k], right[k], quartic[k], u, v)
-                    if covered == 0:
-                        mean = value
-                    elif value != mean:  # so that equal cells merge exactly
-                        mean = (mean * covered + value * (b - a)) / (covered + (b - a))
-                    covered += b - a
-                k += 1
-            out[column, cell] = mean
+    """The pieces of column k are ``bounds[k]`` to before ``bounds[k + 1]``; the last is a wall.
+
+    Each step takes one overlap, and then leaves the piece or the new cell. Nothing branches,
+    since no predictor of branches can follow two uneven grids. `out` has a spare last column.
+    """
+    n_new, empty = out.length(1) - 1, (0, 0, math.inf, -math.inf)
+    for column in loop(0, out.length()):
+        last, k, cell = bounds.item(column + 1) - 1, Variable(bounds.item(column)), Variable(0)
+        sums = mass, covered, lowest, highest = [Variable(starts[0].like(v)) for v in empty]
+        for _ in loop(0, last - k.value + n_new):
+            low, high = (new_edges[column, least(cell.value + j, n_new)] for j in (0, 1))
+            start, stop, *piece = (array[k.value] for array in (starts, stops, *pieces))
+            a, b, scale = maximum(low, start), minimum(high, stop), 1 / (stop - start)
+            part = mean_slope(*piece, (a - start) * scale, (b - start) * scale)
+            value = where((a > start) | (b < stop), part, piece[0])
+            weight = where(high > low, b - a, where(b >= a, 1, 0))
+            counts = (weight > 0) & valid(piece[0])
+            mass.value += where(counts, weight * value, 0)
+            covered.value += where(counts, weight, 0)
+            lowest.value = minimum(lowest.value, where(counts, value, math.inf))
+            highest.value = maximum(highest.value, where(counts, value, -math.inf))
+            mean = minimum(maximum(mass.value / covered.value, lowest.value), highest.value)
+            out[column, least(cell.value, n_new)] = mean  # so equal cells merge exactly
+            done = (high < stop) | ((high <= stop) & valid(piece[0])) | (stop <= start)
+            for variable, value in zip(sums, empty):
+                variable.value = where(done, value, variable.value)
+            k.value, cell.value = k.value + 1 - integer(done), cell.value + integer(done)
 
 
 def _as_steps(spline: Spline, means: Array) -> Spline:
@@ -61,6 +77,22 @@ def _as_steps(spline: Spline, means: Array) -> Spline:
     before, after = spline.right[cells - 1], spline.left[cells + 1]
     sides = (np.array([mean, mean, mean, 0 * mean]) for mean in (before, after))
     return spline._replace(kinks=Kinks(cells, (after - means[cells]) / (after - before), *sides))
+
+
+def _halves(kinks: Kinks, starts: Array, stops: Array, means: Array) -> tuple[Array, Array, Array]:
+    """Return the cells to split, the places, and both sides, moved to give the cell's average.
+
+    A cell stays whole if its sides would cancel so far as to cost that average its digits,
+    unless the data changes its sign there.
+    """
+    at, sides = kinks.cells, np.array([kinks.before, kinks.after])
+    places = starts[at] + kinks.shares * (stops[at] - starts[at])
+    shares = np.array([places - starts[at], stops[at] - places]) / (stops[at] - starts[at])
+    parts = shares * sides[:, 0]
+    sides[:, :3] += ((means[at] - parts.sum(axis=0)) * shares / (shares**2).sum(axis=0))[:, None]
+    sound = (abs(parts).sum(axis=0) <= 256 * abs(means[at])) | (means[at - 1] * means[at + 1] < 0)
+    split = sound & (shares > 0).all(axis=0)
+    return at[split], places[split], sides[..., split]
 
 
 def remap_columns(averages: Array, edges: Array, new_edges: Array, monotone: bool) -> Array:
@@ -87,16 +119,15 @@ def remap_columns(averages: Array, edges: Array, new_edges: Array, monotone: boo
     if monotone:
         _limit(len(starts) - 2 * PAD, *(a[PAD:] for a in (cells.slopes, *spline[:3])))
         spline = _as_steps(spline, cells.slopes)
-    pieces, (at, shares, before, after) = [cells.slopes, *spline[:3]], spline.kinks
-    places = starts[at] + shares * (stops[at] - starts[at])
-    inside = (starts[at] < places) & (places < stops[at])
-    if inside.any():
-        at, places = at[inside], places[inside]
-        for k, array in enumerate(pieces):
-            array[at] = before[k, inside]
-            pieces[k] = np.insert(array, at + 1, after[k, inside])
-        starts, stops = np.insert(starts, at + 1, places), np.insert(stops, at, places)
+    pieces = [cells.slopes, *spline[:3]]
+    at, places, sides = _halves(spline.kinks, starts, stops, cells.slopes)
+    if len(at):
+        first = at + np.arange(len(at))
+        starts, stops, *pieces = (doubled(array, at) for array in (starts, stops, *pieces))
+        stops[first] = starts[first + 1] = places
+        for array, one, other in zip(pieces, *sides):
+            array[first], array[first + 1] = one, other
         bounds += np.searchsorted(at, bounds)
-    out = np.empty((n_columns, new_edges.shape[1] - 1))
-    _average(starts, stops, *pieces, bounds, new_edges, out)
-    return out.clip(low, high, out=out) if monotone else out
+    out = np.empty(new_edges.shape)
+    _average(starts, stops, tuple(pieces), bounds, new_edges, out)
+    return (out.clip(low, high, out=out) if monotone else out)[:, :-1]

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..kernels import Lanes, Offset, Stream, lanewise
 from ..support import Array
-from ._hermite import PAD, Cells, Spline, fit_spline
+from ._hermite import PAD, Cells, Spline, doubled, fit_spline
 from ._monotone import make_monotone
 from ._rounding import rounding_error
 from ._table import Pieces
@@ -19,8 +19,9 @@ def _write_cubics(
 ) -> Lanes:
     a, b, per_width = left[0] - mean[0], right[0] - mean[0], 1 / widths[0]
     out[0, at] = cubic = (a + b) * per_width * per_width
-    out[1, at], out[2, at] = -(2 * a + b) * per_width, left[0]
-    return cubic
+    out[1, at] = square = -(2 * a + b) * per_width
+    out[2, at] = left[0]
+    return 0.5 * abs(cubic) + 0.5 * abs(square)
 
 
 def table_cells(x: Array, lines: Array) -> Cells:
@@ -111,5 +112,6 @@ def _split(
         ends[1] = ends[1].clip(np.minimum(ends[0], ends[2]), np.maximum(ends[0], ends[2]))
         for k in (0, 1):
             make_monotone(halves[k][:, None], widths[k][None], ends[k : k + 2])
-    c[:, cells, 0] = halves[0]
-    return np.insert(x, cells + 1, places), np.insert(c, cells + 1, halves[1][..., None], axis=1)
+    c, breaks, first = doubled(c, cells, 1), doubled(x, cells), cells + np.arange(len(cells))
+    c[:, first, 0], c[:, first + 1, 0], breaks[first + 1] = *halves, places
+    return breaks, c

@@ -11,7 +11,7 @@ rule gives branch-free vector code at every order::
 
 If the formula returns a value, the call returns its largest magnitude over the loop, or NaN if
 there was one. Two constants shape the loop: `lanes` is the number of cells in a step (or
-"register", for formulas too large to work on two at once), and a
+what fills one "register" of the CPU, or "two registers"), and a
 `padded` loop has no scalar tail, but runs on to the end of its last step.
 """
 
@@ -52,8 +52,9 @@ class lanewise(traced):
         """Make the loop part of the kernel that is being traced."""
         builder, (count, *rest) = builders[-1], arguments
         lanes = constants.pop("lanes", 8 if builder.real == DOUBLE else 16)
-        if lanes == "register":
-            lanes = (8 if builder.wide_registers else 4) * (1 if builder.real == DOUBLE else 2)
+        if isinstance(lanes, str):
+            per_register = (8 if builder.wide_registers else 4) * (1 + (builder.real != DOUBLE))
+            lanes = per_register * {"register": 1, "two registers": 2}[lanes]
         loops = [(0, count, lanes)]
         if not constants.pop("padded", False) and lanes > 1:
             loops = [(0, count & -lanes, lanes), (count & -lanes, count, 1)]

@@ -42,9 +42,8 @@ def _evaluate(count: Offset, inputs: Stream, layers: list[Stream], a: Stream, ou
             target, hidden = source + weights.length(1), weights is not layers[-1]
             for row in loop(0, weights.length(), GROUP):
                 rows = [(row + k,) for k in range(GROUP)]
-                write_sums.trace(
-                    n, a, source, target + row, weights, rows, stride=1, rectify=hidden, padded=True
-                )
+                how = {"rectify": hidden, "padded": True, "lanes": "two registers"}
+                write_sums.trace(n, a, source, target + row, weights, rows, stride=1, **how)
             source = target
         for k in loop(0, out.length()):
             _copy.trace(n, a, source + k, out.after(first), k, padded=True)

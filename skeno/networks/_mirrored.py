@@ -158,6 +158,7 @@ def _evaluate(
                     weights,
                     rows,
                     stride=m,
+                    lanes="two registers",
                     padded=True,
                 )
 

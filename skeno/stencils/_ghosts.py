@@ -71,6 +71,11 @@ class Ghosts(NamedTuple):
         return np.ascontiguousarray(padded, np.float64)
 
 
+def _fade(rough: Array, samples: Array) -> Array:
+    span = np.ptp(samples, axis=0)
+    return (2 - 4 * rough / np.where(span > 0, span, 1)).clip(0, 1)
+
+
 def _continued(inward: Array, distance: Array, degree: int) -> Array:
     """Continue lines past their first sample, alike for any units, offset and sign.
 
@@ -84,13 +89,13 @@ def _continued(inward: Array, distance: Array, degree: int) -> Array:
     for k in range(1, min(degree + 1, max(len(samples) - 1, 2), len(samples))):
         row, factor = row[:-1] - row[1:], factor * (distance + k - 1) / k
         change = change + np.multiply.outer(factor, row[0])
-    span, rough = np.ptp(samples, axis=0), np.abs(row[:-1] - row[1:]).max(axis=0, initial=0)
-    change = change * (2 - 4 * rough / np.where(span > 0, span, 1)).clip(0, 1)
+    change = change * _fade(np.abs(row[:-1] - row[1:]).max(axis=0, initial=0), samples)
     if len(inward) >= _POLYGON:
         line = np.asarray(inward[:_POLYGON], np.float64)
         bends = np.abs(np.diff(line, 2, axis=0))
         quiet, loud = np.sort([bends[0::2].sum(axis=0), bends[1::2].sum(axis=0)], axis=0)
         share = (3.5 - 10 * quiet / np.where(loud > 0, loud, 1)).clip(0, 1)
+        share = share * _fade(bends.max(axis=0), line)
         change = change + share * (line[0] - line[distance] - change)
     return samples[0] + change
 

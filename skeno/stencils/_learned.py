@@ -41,9 +41,14 @@ def _room_off_polygon(window: list[Any], ops: Any) -> Any:
     """
     room = []
     for lines in _PARALLELS[len(window)]:
-        bends = [differences(differences([window[k] for k in line])) for line in lines]
-        sums = [total([abs(b) for row in bends for b in row[parity::2]]) for parity in (0, 1)]
-        room.append(ops.minimum(*sums) - 0.25 * ops.maximum(*sums))
+        rows = ([window[k] for k in line] for line in lines)
+        bends = [[*map(abs, differences(differences(row)))] for row in rows]
+        sums = [total([b for row in bends for b in row[parity::2]]) for parity in (0, 1)]
+        allowed = 0.25 * ops.maximum(*sums)
+        if len(lines) == 1:  # a lone front can look alike, but has no bends that far apart
+            apart = total([*map(ops.minimum, bends[0], bends[0][4:])])
+            allowed = ops.minimum(allowed, 2 * apart)
+        room.append(ops.minimum(*sums) - allowed)
     return 2 * ops.maximum(total(room), 0)
 
 

@@ -7,6 +7,8 @@ With `averages`, the secants are cell averages and the slopes face values. Nothi
 their offset, and the spline's rows are corrected to be exact for quartics.
 """
 
+from collections.abc import Callable
+
 from ..kernels import Lanes, Stream, lanewise, maximum, minimum, shortcut, total, where
 from ._breaks import outward, valid
 from ._eno import differences
@@ -17,8 +19,13 @@ _TINY = 1e-300
 
 
 def _mean_of_valid(values: list[Lanes]) -> Lanes:
-    count = total([where(valid(value), 1, 0) for value in values])
-    return total([where(valid(value), value, 0) for value in values]) / count
+    share = 1 / total([where(valid(value), 1, 0) for value in values])
+    return total([where(valid(value), value, 0) for value in values]) * share
+
+
+def _plain(values: Stream, first: int, step: int, count: int) -> list[Lanes]:
+    """Like `outward`, where there is no wall."""
+    return [values[first + k * step] for k in range(count)]
 
 
 def _clipped(value: Lanes, low: Lanes | float, high: Lanes | float) -> Lanes:
@@ -30,17 +37,27 @@ def write_roughness(
     widths: Stream, slopes: Stream, second: Stream, fourth: Stream, out: Stream, *, averages: bool
 ) -> Lanes:
     """Write 0 where undivided fourth differences are below second ones, rising to 1 above."""
-    inner = _mean_of_valid([abs(fourth[k]) for k in (-1, 0, 1)])
-    high = where(valid(inner), inner, abs(where(valid(fourth[2]), fourth[2], fourth[-2])))
-    bends = [second[0], *outward(second, -1, -1, 2), *outward(second, 1, 1, 2)]
-    cells = [*zip((-1, -2), outward(slopes, -1, -1, 2)), *enumerate(outward(slopes, 0, 1, 2))]
-    h = _mean_of_valid([where(valid(slope), widths[k], slope) for k, slope in cells])
-    ratio = 12 * h * h * high / (_mean_of_valid([*map(abs, bends)]) + _TINY)
-    roughness = where(valid(high) & (ratio > 1), minimum(2 * (ratio - 1), 1), 0)
-    if not averages:  # Two level cells show steps, whose fourth difference may vanish by chance.
-        ways = [outward(slopes, first, step, 3) for first, step in ((-1, -1), (0, 1))]
-        level = total([where(abs(d) <= 0, 1, 0) for way in ways for d in way])
-        roughness = where((level > 1) & (level < 6), 1, roughness)
+
+    def measure(mean: Callable, read: Callable) -> list[Lanes]:
+        inner = mean([abs(fourth[k]) for k in (-1, 0, 1)])
+        high = where(valid(inner), inner, abs(where(valid(fourth[2]), fourth[2], fourth[-2])))
+        bends = [second[0], *read(second, -1, -1, 2), *read(second, 1, 1, 2)]
+        before, after = read(slopes, -1, -1, 3), read(slopes, 0, 1, 3)
+        cells = zip((-1, -2, 0, 1), before[:2] + after[:2])
+        h = mean([where(valid(slope), widths[k], slope) for k, slope in cells])
+        ratio = 12 * h * h * high / (mean([*map(abs, bends)]) + _TINY)
+        roughness = where(ratio > 1, minimum(2 * (ratio - 1), 1), 0)
+        if averages:
+            return [roughness]
+        # Two level cells show steps, whose fourth difference may vanish by chance.
+        level = total([where(abs(d) <= 0, 1, 0) for d in before + after])
+        return [where((level > 1) & (level < 6), 1, roughness)]
+
+    (roughness,) = shortcut(
+        valid(fourth[-1] + fourth[1]),
+        lambda: measure(lambda values: total(values) * (1 / len(values)), _plain),
+        lambda: measure(_mean_of_valid, outward),
+    )
     out[0] = roughness
     return roughness
 

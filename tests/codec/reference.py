@@ -362,10 +362,15 @@ def power_of_two(v):
 
 
 def mapped_values(file, code, shape, dtype, skipped):
-    if code in (0, 3):
+    if code in (0, 3, 6):
         offset, unit, low, high = (short_double(file) for _ in range(4))
         if code == 0:
             return (table_grid(file, shape) * unit + offset).clip(low, high)
+        if code == 6:
+            gap = short_double(file)
+            return (
+                np.rint((table_grid(file, shape) * unit + offset).clip(low, high) / gap) * gap + 0.0
+            )
         least, most, negative = short_double(file), short_double(file), mask(file, len(skipped))
         logs = (table_grid(file, shape) * unit + offset).clip(low, high)
         values = (np.where(negative, -1, 1) * [power_of_two(v) for v in logs]).clip(least, most)

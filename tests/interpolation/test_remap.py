@@ -21,6 +21,9 @@ def test_the_integral_is_conserved_and_no_extreme_is_new(monotone):
     averages = np.vstack([steps, RNG.normal(size=(100, 40)).clip(0), RNG.integers(0, 2, (100, 40))])
     result = remap(averages, edges, new, monotone=monotone)
     assert_allclose((result * np.diff(new)).sum(1), (averages * np.diff(edges)).sum(1), rtol=1e-13)
+    far, wider = 1e7 + edges, 1e7 + new
+    totals = (remap(averages, far, wider, monotone=monotone) * np.diff(wider)).sum(1)
+    assert_allclose(totals, (averages * np.diff(far)).sum(1), rtol=1e-13)
     thick = np.diff(edges) > 0
     assert_allclose(
         remap(averages, edges, edges, monotone=monotone)[thick], averages[thick], rtol=1e-12
@@ -31,16 +34,16 @@ def test_the_integral_is_conserved_and_no_extreme_is_new(monotone):
         assert np.diff(remap(np.sort(averages), edges, new, monotone=True)).min() > -1e-13
 
 
-@pytest.mark.parametrize("jump", [0, 2])
-def test_fourth_order_also_across_a_jump(jump):
+@pytest.mark.parametrize(("jump", "order"), [(0, 4.1), (2, 4.45)])  # its cell adds an O(h⁵) term
+def test_fourth_order_also_across_a_jump(jump, order):
     def averages(edges, z):
         return np.diff(-np.cos(9 * edges) / 9 + jump * np.maximum(edges - z, 0)) / np.diff(edges)
 
     errors, z = [], RNG.uniform(0.1, 0.9, (60, 1))
-    for n in (128, 512):
+    for n in (256, 1024):
         edges, new = random_edges(60, n), np.linspace(0, 1, 3 * n + 1)
         errors.append(abs(remap(averages(edges, z), edges, new) - averages(new, z)).mean())
-    assert naive.measured_order(errors) / 2 == pytest.approx(4.1, abs=0.25)
+    assert naive.measured_order(errors) / 2 == pytest.approx(order, abs=0.25)
     assert errors[1] < 2e-9
 
 

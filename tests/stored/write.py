@@ -76,6 +76,7 @@ def streams(rng):
     array = zarr.create_array(store, data=plane, serializer=SkenoCodec(1e-3), compressors=None)
     array[3:9, 5:30], array[::5, ::3] = 2 * plane[3:9, 5:30], 7 - plane[::5, ::3]
     data["patched"] = store["c/0/0"].to_bytes()
+    data["rounded"] = numcodecs.get_codec({"id": "skeno", "tolerance": 1e-2}).encode(plane)
     arrays = {name: np.frombuffer(stream, np.uint8) for name, stream in data.items()}
     return arrays | {f"{name}_decoded": np.asarray(skeno.decompress(s)) for name, s in data.items()}
 

@@ -74,6 +74,8 @@ def count_levels(sample: Array) -> float:
     if len(new) >= len(sample) - 2:
         return math.inf
     repeats = np.bincount(np.diff(new, prepend=-1, append=len(sample) - 1), minlength=3)
+    if repeats[2] < 3 and repeats[1] > 32:
+        return math.inf
     return len(new) + 1 + repeats[1] * (repeats[1] - 1) / (2 * repeats[2] + 2)
 
 

@@ -10,7 +10,7 @@ from ...support import Array
 from ..container._fields import Reader, pack_mask, pack_planes
 from ._exact import as_decimals, as_fixed_point, as_patterns, count_levels, from_levels
 from ._geometry import Shape, usual_order
-from ._maps import MAPS, Affine, Listed
+from ._maps import MAPS, Affine, Listed, Rounded
 from ._pyramid import LINEAR, STEP_UNIT, GridPlan, decode_grid, encode_grid
 from ._quantising import Candidate, bridge_short_gaps, guess_gap, of_logarithms, on_lattice, within
 from ._stage_order import choose_order
@@ -33,6 +33,9 @@ def _candidates(
     tolerance, is_float = goal.tolerance, flat.dtype.kind == "f"
     if goal.lattice:
         yield on_lattice(found, 0.0, goal.lattice, 0.0)
+    elif goal.rounding:
+        inner = within(found, flat.dtype, 0.495 * goal.rounding, 0.0)
+        yield inner and inner._replace(map=Rounded(inner.map, goal.rounding))
     elif goal.pointwise and tolerance:
         yield of_logarithms(found, flat.dtype, tolerance)
     else:
@@ -63,9 +66,9 @@ def _candidates(
             first.map.unit if first and first.plan.whole and isinstance(first.map, Affine) else 0.0
         )
         sparse = 8 * n_levels < len(flat) and span > n_levels * 2 * max(tolerance, spaced)
-        if (sparse and (tolerance or not first or not is_float or n_levels <= 16)) or (
-            not first and gap
-        ):
+        sparse = sparse and 2 * np.count_nonzero(gaps > 2 * tolerance) >= np.count_nonzero(gaps)
+        wanted = sparse and (tolerance or not first or not is_float or n_levels <= 16)
+        if wanted or (not first and gap and not goal.is_list):
             yield from from_levels(found, flat, 2 * tolerance, pack)
     yield None
     if is_float:

@@ -243,5 +243,24 @@ class Patterns(NamedTuple):
         out.view(f"u{out.itemsize}")[:] = patterns << np.uint64(self.dropped)
 
 
+class Rounded(NamedTuple):
+    """The multiple of `gap` that is nearest to the value of the map `inner`."""
+
+    inner: Affine
+    gap: float
+
+    def pack(self) -> bytes:
+        return self.inner.pack() + short_double(self.gap)
+
+    @classmethod
+    def read(cls, reader: Reader, out: Array) -> "Rounded":
+        return cls(Affine.read(reader, out), reader.double())
+
+    def restore(self, grid: Array, out: Array, skipped: Array | None) -> None:
+        values = np.empty(len(out))
+        self.inner.restore(grid, values, None)
+        _cast(np.rint(values / self.gap) * self.gap + 0.0, out)
+
+
 #: A map's code is its place here.
-MAPS: tuple[Any, ...] = (Affine, Unpacked, Listed, Logarithmic, FixedPoint, Patterns)
+MAPS: tuple[Any, ...] = (Affine, Unpacked, Listed, Logarithmic, FixedPoint, Patterns, Rounded)

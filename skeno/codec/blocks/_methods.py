@@ -56,30 +56,34 @@ def encode_block(
     if depth < _DEEPEST - 1:
         special = free if exact is None else exact if free is None else free | exact
         found = survey(flat, goal, None if special is None else special.ravel())
-        pack = functools.partial(encode_block, goal=Goal(0.0), depth=max(depth + 1, 2))
-        method, (body, order) = (
-            GRID,
-            encode_grid_block(block, found, goal, None if free is None else free.ravel(), pack),
+        pack = functools.partial(
+            encode_block, goal=Goal(0.0, is_list=True), depth=max(depth + 1, 2)
         )
+        loose = None if free is None else free.ravel()
+        method, (body, order) = GRID, encode_grid_block(block, found, goal, loose, pack)
         axis = _unlike_axis(block.shape, order) if depth == 0 else None
-        if axis is not None:
-            parts = (
-                [None] * block.shape[axis] if a is None else np.moveaxis(a, axis, 0)
-                for a in (block, free, exact)
-            )
-            slices = b"".join(
-                [
-                    bytes([axis]),
-                    *(
-                        sized(encode_block(part, goal, loose, kept, 1))
-                        for part, loose, kept in zip(*parts)
-                    ),
-                ]
-            )
-            method, body = (SLICES, slices) if len(slices) < len(body) else (method, body)
+        slices = axis is not None and _encode_slices(block, goal, [free, exact], axis, len(body))
+        method, body = (SLICES, slices) if slices else (method, body)
     if method == RAW or len(body) >= block.nbytes:
         method, body = RAW, little_endian(flat).tobytes()
     return bytes([turns << 6 | method]) + body
+
+
+def _encode_slices(block: Array, goal: Goal, masks: list, axis: int, to_beat: int) -> bytes | None:
+    """Code the slices one by one, unless that takes `to_beat` bytes or more."""
+
+    @functools.cache
+    def encoded(k: int) -> bytes:
+        free, exact = (None if mask is None else mask.take(k, axis) for mask in masks)
+        return sized(encode_block(block.take(k, axis), goal, free, exact, 1))
+
+    n = block.shape[axis]
+    if n > 4:  # slices that cost their share of the whole are alike, and the others are spared
+        shares = [len(encoded(k)) * n / to_beat for k in (n // 4, 3 * n // 4)]
+        if 0.85 < min(shares) <= max(shares) < 1.25 and sum(shares) > 1.96:
+            return None
+    data = b"".join([bytes([axis]), *map(encoded, range(n))])
+    return data if len(data) < to_beat else None
 
 
 def _unlike_axis(shape: tuple[int, ...], order: tuple[int, ...]) -> int | None:

@@ -32,12 +32,18 @@ _STRETCH = 32
 
 
 class Goal(NamedTuple):
-    """What the caller asked for. Most values are multiples of `lattice`, if given."""
+    """What the caller asked for.
+
+    Most values are multiples of `lattice`, or are to become multiples of `rounding`, if given.
+    `is_list` says that they are another block's levels, which are not worth a long search.
+    """
 
     tolerance: float
     pointwise: bool = False
     keep: tuple = ()
     lattice: float | None = None
+    rounding: float | None = None
+    is_list: bool = False
 
 
 class Survey(NamedTuple):
