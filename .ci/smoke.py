@@ -23,6 +23,13 @@ assert abs(skeno.ENOInterpolator(x, abs(x - 1), subcell=True).kinks - 1) < 1e-12
 model = skeno.MultiresolutionCompressor(1e-3)
 assert abs(model.inverse_transform(model.fit_transform([y])) - y).max() <= 1e-3
 assert abs(skeno.decompress(skeno.compress(y, 1e-3)) - y).max() <= 1e-3
+assert np.median(abs(skeno.refine(y[::2], method="learned") - y)) < 1e-9
+plane = np.add.outer(x[:21], x[:21] ** 2)
+assert abs(skeno.refine(plane[::2, ::2], method="learned") - plane).max() < 1e-9
+noise = np.random.default_rng(0).normal(size=1000)
+assert abs(skeno.ENOSpline(x[1:], noise)(x[1:]) - noise).max() < 1e-9
+assert abs(skeno.remap(noise, x, np.linspace(0, 3, 78)).mean() - noise.mean()) < 1e-12
+assert skeno.euler.solve(skeno.euler.quadrants(), 16).density.min() > 0.1
 assert "torch" not in sys.modules
 
 X = np.random.default_rng(0).normal(size=(2000, 4))

@@ -5,12 +5,14 @@ import importlib
 import inspect
 import pickle
 import pkgutil
+import re
 from pathlib import Path
 
 import naive
 import pytest
 
 import skeno
+import skeno.zarr
 
 PACKAGE = Path(skeno.__file__).parent
 #: A room imports only earlier ones.
@@ -31,7 +33,7 @@ ROOMS = [
 MODULES = sorted(
     path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py") if path != PACKAGE / "__init__.py"
 )
-HOMES = [skeno, skeno.euler, skeno.datasets]
+HOMES = [skeno, skeno.euler, skeno.datasets, skeno.zarr]
 
 
 def imports(module):
@@ -80,7 +82,7 @@ def test_classes_show_their_source_and_pickle_under_public_names():
     for home, name in classes:
         cls = getattr(home, name)
         assert f"class {name}(" in inspect.getsource(cls)
-        assert f"{home.__name__}:{name}".encode() in pickle.dumps(cls)
+        assert re.search(f"{home.__name__}[:\n]{name}".encode(), pickle.dumps(cls, 0))
         assert pickle.loads(pickle.dumps(cls)) is cls
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pywt.data
+import skimage.data
 from matplotlib import cbook
 from scipy.interpolate import (
     Akima1DInterpolator,
@@ -51,6 +52,15 @@ def more_fields() -> dict[str, np.ndarray]:
         "eeg": np.fromfile(sample("eeg.dat", asfileobj=False), "<f8").reshape(800, 4).T.ravel(),
     }
     return {name: array.astype(np.float32) for name, array in fields.items()}
+
+
+def unseen_fields() -> dict[str, np.ndarray]:
+    """Return photographs, scans and a climate record that no choice of design has seen."""
+    names = "cell clock hubble_deep_field immunohistochemistry microaneurysms retina rocket text"
+    fields = {name: getattr(skimage.data, name)() for name in names.split()}
+    fields |= {"ascent": pywt.data.ascent(), "flower": load_sample_image("flower.jpg")}
+    grey = {name: np.atleast_3d(image).mean(axis=2) for name, image in fields.items()}
+    return {k: v.astype(np.float32) for k, v in (grey | {"nino": pywt.data.nino()[1]}).items()}
 
 
 def some_lines(field: np.ndarray, most: int = 200) -> np.ndarray:

@@ -13,7 +13,7 @@ from functools import partial
 
 from _timing import best_times, peak_bytes  # isort: skip
 import numpy as np
-from _fields import SCIPY, folder_argument, load_fields, more_fields
+from _fields import SCIPY, folder_argument, load_fields, more_fields, unseen_fields
 from scipy.stats import gmean
 
 from skeno import MidpointRegressor, MultiresolutionCompressor, refine
@@ -85,13 +85,14 @@ def speed() -> None:
 
 
 if __name__ == "__main__":
-    main, more = (
+    main, more, unseen = (
         {k: v.astype(float) for k, v in f.items()}
-        for f in (load_fields(folder_argument()), more_fields())
+        for f in (load_fields(folder_argument()), more_fields(), unseen_fields())
     )
     speed()
     accuracy(main)
     accuracy(more)
+    accuracy(unseen)
     print("along all axes")
     accuracy({name: field for name, field in main.items() if field.ndim == 3}, 3)
     if "--train" in sys.argv:

@@ -11,7 +11,7 @@ from functools import partial
 
 from _timing import best_times, peak_bytes  # isort: skip
 import numpy as np
-from _fields import SCIPY, folder_argument, load_fields, more_fields, some_lines
+from _fields import SCIPY, folder_argument, load_fields, more_fields, some_lines, unseen_fields
 from scipy.stats import gmean
 
 from skeno import ENOInterpolator, ENOSpline, remap
@@ -116,3 +116,4 @@ if __name__ == "__main__":
     remap_at_a_jump()
     accuracy(load_fields(folder_argument()))
     accuracy(more_fields())
+    accuracy(unseen_fields())

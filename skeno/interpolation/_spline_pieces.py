@@ -6,6 +6,7 @@ from ..kernels import Lanes, Offset, Stream, lanewise
 from ..support import Array
 from ._hermite import PAD, Cells, Spline, doubled, fit_spline
 from ._monotone import make_monotone
+from ._polygon import straighten_polygons
 from ._rounding import rounding_error
 from ._table import Pieces
 
@@ -54,7 +55,8 @@ def spline_pieces(x: Array, y: Array, monotone: bool, split: bool) -> Pieces:
     """Fit the finite columns of `y`. With `split`, the one column's kinks become breakpoints."""
     lines, n = np.asarray(y, np.float64).T, len(x)
     cells = table_cells(x, lines)
-    spline, repeated = fit_spline(cells, averages=False), np.flatnonzero(x[1:] == x[:-1])
+    spline = straighten_polygons(fit_spline(cells, averages=False), cells, n)
+    repeated = np.flatnonzero(x[1:] == x[:-1])
     for array in (cells.slopes, spline.left, spline.right):
         array[PAD:-PAD].reshape(-1, n)[:, [*repeated, -1]] = np.nan if monotone else 0
     if monotone:

@@ -89,6 +89,33 @@ def test_steps_of_any_length_do_not_ring():
     assert (abs(values - (y[1:] + y[:-1]) / 2) <= abs(np.diff(y)) / 2 + 1e-9).all()
 
 
+@pytest.mark.parametrize("side", [2, 3, 4])
+@pytest.mark.parametrize("monotone", [False, True])
+def test_a_table_that_was_interpolated_linearly_stays_a_polygon(side, monotone):
+    x, t = uneven(30 * side + 1), np.linspace(0, 1, 2000)
+    corners = RNG.normal(size=31)
+    y = np.interp(x, x[::side], corners)
+    f = ENOSpline(x, y, monotone=monotone)
+    assert_allclose(f(t), np.interp(t, x, y), atol=1e-11)
+    assert_allclose(f.kinks, x[side:-1:side])
+    lines = np.array([np.sin(x), y, RNG.normal(size=len(x))])
+    assert_allclose(ENOSpline(x, lines, 1)(t), [ENOSpline(x, line)(t) for line in lines], atol=1e-9)
+
+
+def test_a_polygon_leaves_the_rest_of_its_line_smooth():
+    x, t = np.arange(200.0), np.arange(0.5, 199)
+    zigzag = np.interp(x, x[:61:2], np.append(RNG.normal(size=30), 0))
+    f = ENOSpline(x, zigzag + np.sin((x - 70).clip(0) / 20) ** 4)
+    assert_allclose(f(t[:60]), np.interp(t[:60], x, zigzag), atol=1e-12)
+    assert_allclose(f(t[80:]), np.sin((t[80:] - 70) / 20) ** 4, atol=1e-5)
+    assert slope_jumps(f)[~np.isin(f.x[1:-1], f.kinks)].max() < 1e-9
+    arches, truth = (abs(np.sin(np.pi * z / 8)) for z in (x, t))
+    ours, straight = (
+        abs(v - truth).max() for v in (ENOSpline(x, arches)(t), np.interp(t, x, arches))
+    )
+    assert ours < straight / 4
+
+
 def test_it_is_near_the_best_of_scipy_on_real_lines():
     for lines in (pywt.data.ecg()[None, :1023], pywt.data.camera()[::8, :511]):
         x = np.arange(lines.shape[1])
