@@ -95,10 +95,10 @@ def _network(averages: bool) -> SingleForward:
     return SingleForward(shipped_network("faces" if averages else "slopes"))
 
 
-def doubled(array: Array, at: Array, axis: int = 0) -> Array:
+def doubled(array: Array, at: Array, out: Array | None = None) -> Array:
     """Repeat the entries `at`, to make room for the second halves of cells with kinks."""
     starts, stops = [0, *at.tolist()], [*(at + 1).tolist(), None]
-    return np.concatenate([array[*[slice(None)] * axis, a:b] for a, b in zip(starts, stops)], axis)
+    return np.concatenate([array[a:b] for a, b in zip(starts, stops)], out=out)
 
 
 def sudden_cells(cells: Cells, narrow: int, steep: int) -> Array:
@@ -165,7 +165,8 @@ def _node_slopes(cells: Cells, second: Array, fourth: Array, averages: bool) -> 
 def fit_spline(cells: Cells, averages: bool) -> Spline:
     """Fit all lines. With `averages` the slopes are those, and smooth cells get quartics."""
     widths = cells.widths[PAD : -PAD : len(cells.widths) // 64 + 1]
-    exponent = math.frexp(float(np.median(widths[widths != 1] if (widths != 1).any() else 1)))[1]
+    widths = np.sort(widths[widths != 1])  # walls aside
+    exponent = math.frexp(widths[len(widths) // 2])[1] if len(widths) else 0
     scaled = cells.widths if abs(exponent) < 16 else np.ldexp(cells.widths, -exponent)  # for h⁴
     work = Cells(scaled, cells.slopes.copy(), cells.fuzz)
     sudden, found, second, fourth = find_breaks(work, averages)

@@ -4,18 +4,7 @@ import math
 
 import numpy as np
 
-from ..kernels import (
-    Stream,
-    Variable,
-    integer,
-    lanewise,
-    least,
-    loop,
-    maximum,
-    minimum,
-    traced,
-    where,
-)
+from ..kernels import Offset, Stream, Variable, lanewise, loop, maximum, minimum, where
 from ..stencils import mean_slope, valid
 from ..support import Array
 from ._hermite import PAD, Cells, Kinks, Spline, doubled, fit_spline
@@ -37,38 +26,38 @@ def _limit(means: Stream, left: Stream, right: Stream, quartic: Stream) -> None:
     quartic[0] = 0.0
 
 
-@traced
+@lanewise
 def _average(
-    starts: Stream, stops: Stream, pieces: list[Stream], bounds: Stream, new_edges: Stream,
-    out: Stream,
+    bounds: Stream, origins: Stream, n_steps: Offset, starts: Stream, stops: Stream,
+    pieces: list[Stream], new_edges: Stream, out: Stream,
 ) -> None:  # fmt: skip
-    """The pieces of column k are ``bounds[k]`` to before ``bounds[k + 1]``; the last is a wall.
+    """Each lane walks along a column. Its pieces end with a wall, before the next of `bounds`.
 
-    Each step takes one overlap, and then leaves the piece or the new cell. Nothing branches,
-    since no predictor of branches can follow two uneven grids. `out` has a spare last column.
+    Its new edges start at its entry of `origins`, and `out` is laid out like them, with a spare
+    last place. Each step takes one overlap, and then leaves the piece or the new cell.
     """
-    n_new, empty = out.length(1) - 1, (0, 0, math.inf, -math.inf)
-    for column in loop(0, out.length()):
-        last, k, cell = bounds.item(column + 1) - 1, Variable(bounds.item(column)), Variable(0)
-        sums = mass, covered, lowest, highest = [Variable(starts[0].like(v)) for v in empty]
-        for _ in loop(0, last - k.value + n_new):
-            low, high = (new_edges[column, least(cell.value + j, n_new)] for j in (0, 1))
-            start, stop, *piece = (array[k.value] for array in (starts, stops, *pieces))
-            a, b, scale = maximum(low, start), minimum(high, stop), 1 / (stop - start)
-            part = mean_slope(*piece, (a - start) * scale, (b - start) * scale)
-            value = where((a > start) | (b < stop), part, piece[0])
-            weight = where(high > low, b - a, where(b >= a, 1, 0))
-            counts = (weight > 0) & valid(piece[0])
-            mass.value += where(counts, weight * value, 0)
-            covered.value += where(counts, weight, 0)
-            lowest.value = minimum(lowest.value, where(counts, value, math.inf))
-            highest.value = maximum(highest.value, where(counts, value, -math.inf))
-            mean = minimum(maximum(mass.value / covered.value, lowest.value), highest.value)
-            out[column, least(cell.value, n_new)] = mean  # so equal cells merge exactly
-            done = (high < stop) | ((high <= stop) & valid(piece[0])) | (stop <= start)
-            for variable, value in zip(sums, empty):
-                variable.value = where(done, value, variable.value)
-            k.value, cell.value = k.value + 1 - integer(done), cell.value + integer(done)
+    k, cell, spare = Variable(bounds[0]), Variable(origins[0]), origins[1] - 1
+    empty = (0, 0, math.inf, -math.inf)
+    sums = mass, covered, lowest, highest = [Variable(spare.like(v)) for v in empty]
+    for _ in loop(0, n_steps):
+        following = minimum(cell.value + 1, spare)
+        low, high = new_edges[cell.value], new_edges[following]
+        start, stop, *piece = (array[k.value] for array in (starts, stops, *pieces))
+        a, b, scale = maximum(low, start), minimum(high, stop), 1 / (stop - start)
+        part = mean_slope(*[*piece, (a - start) * scale, (b - start) * scale])
+        value = where((a > start) | (b < stop), part, piece[0])
+        weight = where(high > low, b - a, where(b >= a, 1, 0))
+        counts = (weight > 0) & valid(piece[0])
+        mass.value += where(counts, weight * value, 0)
+        covered.value += where(counts, weight, 0)
+        lowest.value = minimum(lowest.value, where(counts, value, math.inf))
+        highest.value = maximum(highest.value, where(counts, value, -math.inf))
+        mean = mass.value / covered.value
+        out[cell.value] = minimum(maximum(mean, lowest.value), highest.value)  # equal cells stay so
+        done = (high < stop) | ((high <= stop) & valid(piece[0])) | (stop <= start)
+        for variable, reset in zip(sums, empty):
+            variable.value = where(done, reset, variable.value)
+        k.value, cell.value = where(done, k.value, k.value + 1), where(done, following, cell.value)
 
 
 def _as_steps(spline: Spline, means: Array) -> Spline:
@@ -101,8 +90,7 @@ def remap_columns(averages: Array, edges: Array, new_edges: Array, monotone: boo
     cells = Cells.walls(edges.size)
     view = cells.lines(n_columns)
     view.widths[...], view.slopes[...] = np.diff(edges), averages
-    low, high = np.fmin.reduce(averages, axis=1)[:, None], np.fmax.reduce(averages, axis=1)[:, None]
-    view.fuzz[...] = 4 * _EPS * np.fmax(high, -low) + 1e-300
+    view.fuzz[...] = 4 * _EPS * np.fmax.reduce(np.abs(averages), axis=1)[:, None] + 1e-300
     starts = np.concatenate([np.zeros(PAD), edges.ravel(), np.zeros(PAD)])
     bounds = PAD + edges.shape[1] * np.arange(n_columns + 1)
     if not view.widths.all():
@@ -128,6 +116,10 @@ def remap_columns(averages: Array, edges: Array, new_edges: Array, monotone: boo
         for array, one, other in zip(pieces, *sides):
             array[first], array[first + 1] = one, other
         bounds += np.searchsorted(at, bounds)
-    out = np.empty(new_edges.shape)
-    _average(starts, stops, tuple(pieces), bounds, new_edges, out)
-    return (out.clip(low, high, out=out) if monotone else out)[:, :-1]
+    out, n_new = np.empty(new_edges.shape), new_edges.shape[1]
+    walk = bounds, n_new * np.arange(n_columns + 1), int(np.diff(bounds).max()) + n_new - 2
+    arrays = starts, stops, tuple(pieces), new_edges.ravel(), out.ravel()
+    _average(n_columns, *walk, *arrays, lanes=4)
+    if monotone:
+        out.clip(*(f.reduce(averages, axis=1)[:, None] for f in (np.fmin, np.fmax)), out=out)
+    return out[:, :-1]

@@ -20,7 +20,7 @@ from ..support import (
 from ._output import result_type
 from ._overlaps import remap_columns
 
-_BLOCK = 1 << 15  # cells that go through all steps together
+_BLOCK = 1 << 16  # cells that go through all steps together
 
 
 @standard_floats
@@ -106,12 +106,7 @@ def remap(
     def work(start: int) -> None:
         index = np.unravel_index(np.arange(start, min(start + size, n_columns)), shape or (1,))
         means, old, new = (np.ascontiguousarray(view[index], np.float64) for view in views)
-        check_finite(
-            np.array(
-                [np.fmin.reduce(means, None, initial=0), np.fmax.reduce(means, None, initial=0)]
-            ),
-            "averages",
-        )
+        check_finite(np.fmax.reduce(np.abs(means), None, initial=0, keepdims=True), "averages")
         falling, new_falling = (
             _put_in_order(e, name, index if shape else ())
             for e, name in ((old, "edges"), (new, "new_edges"))

@@ -16,7 +16,10 @@ def rounding_error(x: Array, y: Array) -> float:
     """
     low, high = float(y.min()), float(y.max())
     error = _EPS * max(high, -low)
-    changes = np.flatnonzero(y[2:-2] != y[3:-1])
+    for stride in (len(y) // (16 * _PROBES) | 1, 1):
+        changes = stride * np.flatnonzero(y[2:-2:stride] != y[3:-1:stride])
+        if len(changes) >= _PROBES:
+            break
     if len(y) <= _EVIDENCE or len(changes) < _EVIDENCE // 4:
         return error
     starts = np.unique(

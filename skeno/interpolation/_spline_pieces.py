@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..kernels import Lanes, Offset, Stream, lanewise
+from ..kernels import Lanes, Offset, Stream, Variable, lanewise, larger_size, loop, traced
 from ..support import Array
 from ._hermite import PAD, Cells, Spline, doubled, fit_spline
 from ._monotone import make_monotone
@@ -25,6 +25,20 @@ def _write_cubics(
     return 0.5 * abs(cubic) + 0.5 * abs(square)
 
 
+@traced
+def _write_runs(
+    cuts: Stream, widths: Stream, mean: Stream, left: Stream, right: Stream, out: Stream
+) -> Lanes:
+    """Write the cubics between each two `cuts`, and leave room for one more piece at each."""
+    peak = Variable(widths[0].like(0))
+    for k in loop(0, cuts.length() - 1):
+        first = cuts.item(k)
+        arrays = (array.after(first) for array in (widths, mean, left, right))
+        size = _write_cubics.trace(cuts.item(k + 1) - first, *arrays, out, first + k)
+        peak.value = larger_size(size, peak.value)
+    return peak.value
+
+
 def table_cells(x: Array, lines: Array) -> Cells:
     """Return the cells of float64 `lines`, one a row. A repeated x is a wall."""
     cells, widths = Cells.walls(lines.size), np.diff(x)
@@ -32,9 +46,9 @@ def table_cells(x: Array, lines: Array) -> Cells:
     widths[repeated] = widths.max()
     view.widths[...] = widths
     np.divide(np.diff(lines), widths, out=view.slopes)
-    errors = _EPS * np.maximum(lines.max(axis=1), -lines.min(axis=1))
-    probed = [rounding_error(x, line) for line in lines[:: len(lines) // _OWN_ROUNDING + 1]]
-    errors = np.maximum(errors, probed if len(probed) == len(lines) else min(probed))
+    errors = np.array([rounding_error(x, y) for y in lines[:: len(lines) // _OWN_ROUNDING + 1]])
+    if len(errors) < len(lines):
+        errors = np.maximum(_EPS * np.maximum(lines.max(axis=1), -lines.min(axis=1)), errors.min())
     np.divide(2 * errors[:, None] + 1e-300, widths, out=view.fuzz)
     view.slopes[:, repeated] = np.nan
     return cells
@@ -65,34 +79,32 @@ def spline_pieces(x: Array, y: Array, monotone: bool, split: bool) -> Pieces:
         cells.slopes[...] *= 1 - 64 * _EPS
         for array in (cells.slopes, spline.left, spline.right):
             np.nan_to_num(array, copy=False, posinf=np.inf, neginf=-np.inf)
-    c: Array = np.empty((4, len(lines) * n - 1))
-    if not np.isfinite(
-        _write_cubics(c.shape[1], *(a[PAD:] for a in (*cells[:2], spline.left, spline.right)), c, 0)
-    ):
-        raise ValueError("the derivatives of y overflow at this spacing of x; rescale x or y")
-    if len(lines) > 1:
-        c = np.stack([np.append(row, 0).reshape(-1, n)[:, :-1].T for row in c])
-    c = c.reshape(4, n - 1, -1)
-    c[3] = lines[:, :-1].T
 
     jumped, kinked = (spline.jumps - PAD) % n, (spline.kinks.cells - PAD) % n
     places = x[kinked] + spline.kinks.shares * (x[kinked + 1] - x[kinked])
     places = np.where(spline.kinks.shares == 1, x[kinked + 1], places)
     differs = (lines[:, repeated] != lines[:, repeated + 1]).any(axis=0)
     jumps = np.union1d(0.5 * (x[jumped] + x[jumped + 1]), x[repeated[differs]])
-    kinks, breaks = np.union1d(places, x[repeated[~differs]]), x
+    kinks = np.union1d(places, x[repeated[~differs]])
     inside = (x[kinked] < places) & (places < x[kinked + 1]) & split
-    if inside.any():
-        breaks, c = _split(
-            x,
-            lines[0],
-            c,
-            kinked[inside],
-            places[inside],
-            spline.kinks.before[:, inside],
-            spline.kinks.after[:, inside],
-            monotone,
+    order = np.flatnonzero(inside)[np.argsort(kinked[inside])]
+    at, count = kinked[order], len(lines) * n - 1
+
+    c: Array = np.empty((4, count + len(at)))
+    arrays = (a[PAD:] for a in (*cells[:2], spline.left, spline.right))
+    if not np.isfinite(_write_runs(np.concatenate([[0], at + 1, [count]]), *arrays, c)):
+        raise ValueError("the derivatives of y overflow at this spacing of x; rescale x or y")
+    if len(lines) > 1:
+        c = np.stack([np.append(row, 0).reshape(-1, n)[:, :-1].T for row in c])
+    c, breaks = c.reshape(4, n - 1 + len(at), -1), doubled(x, at) if len(at) else x
+    doubled(lines[:, :-1].T, at, out=c[3])
+    if len(at):
+        first = at + np.arange(len(at))
+        before, after = (side[:, order] for side in spline.kinks[2:])
+        c[:, first, 0], c[:, first + 1, 0] = _split(
+            x, lines[0], at, places[order], before, after, monotone
         )
+        breaks[first + 1] = places[order]
     if len(repeated):
         empty = np.flatnonzero(breaks[1:] == breaks[:-1])
         breaks, c = np.delete(breaks, empty), np.delete(c, empty, axis=1)
@@ -100,10 +112,9 @@ def spline_pieces(x: Array, y: Array, monotone: bool, split: bool) -> Pieces:
 
 
 def _split(
-    x: Array, y: Array, c: Array, cells: Array, places: Array, before: Array, after: Array,
-    monotone: bool,
-) -> tuple[Array, Array]:  # fmt: skip
-    """Replace each of `cells` by the two pieces that meet at its kink."""
+    x: Array, y: Array, cells: Array, places: Array, before: Array, after: Array, monotone: bool
+) -> Array:
+    """Return the two pieces that meet at the kink of each of `cells`."""
     widths = np.array([places - x[cells], x[cells + 1] - places])
     ends = np.array([y[cells], y[cells] + widths[0] * before[0], y[cells + 1]])
     halves = np.empty((2, 4, len(cells)))
@@ -114,6 +125,4 @@ def _split(
         ends[1] = ends[1].clip(np.minimum(ends[0], ends[2]), np.maximum(ends[0], ends[2]))
         for k in (0, 1):
             make_monotone(halves[k][:, None], widths[k][None], ends[k : k + 2])
-    c, breaks, first = doubled(c, cells, 1), doubled(x, cells), cells + np.arange(len(cells))
-    c[:, first, 0], c[:, first + 1, 0], breaks[first + 1] = *halves, places
-    return breaks, c
+    return halves

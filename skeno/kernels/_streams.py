@@ -26,7 +26,8 @@ class Stream:
 
     ``a[k]`` stands for ``a[i + k]`` and ``a[row, k]`` for ``a[row, i + k]``. Values are read
     in the loop's precision, whatever the array's type, and converted back when they are written.
-    Outside a lanewise loop ``i`` is 0 and the width 1.
+    Outside a lanewise loop ``i`` is 0 and the width 1. A key of `Lanes` gives each lane its own
+    place, whatever ``i``.
     """
 
     def __init__(self, context: Any, builder: Any, kind: Any, value: Any) -> None:
@@ -53,16 +54,15 @@ class Stream:
         view.position, view.width = position, width
         return view
 
-    def __getitem__(self, key: Key) -> Lanes:
+    def __getitem__(self, key: Key | Lanes) -> Lanes:
         builder = self.builder
         vector = ir.VectorType(self.element, self.width)
-        if self.kind.layout == "C":
+        if self.kind.layout == "C" and not isinstance(key, Lanes):
             value = builder.load(self.span(key, self.width, vector), align=1)
         else:
             value = vector(ir.Undefined)
-            for lane in range(self.width):
-                item = builder.load(self._lane(key, lane), align=1)
-                value = builder.insert_element(value, item, INT32(lane))
+            for lane, address in enumerate(self._addresses(key, self.width)):
+                value = builder.insert_element(value, builder.load(address, align=1), INT32(lane))
         reals = ir.VectorType(builder.real, self.width)
         if isinstance(self.kind.dtype, types.Integer):
             value = (builder.sitofp if self.kind.dtype.signed else builder.uitofp)(value, reals)
@@ -70,7 +70,7 @@ class Stream:
             value = _resized(builder, value, reals)
         return Lanes(builder, value)
 
-    def __setitem__(self, key: Key, lanes: Lanes | Index | float) -> None:
+    def __setitem__(self, key: Any, lanes: Lanes | Index | float) -> None:
         if isinstance(lanes, Lanes):
             self._store(key, lanes.widened(self.width).value)
         elif isinstance(self.element, ir.IntType) and not isinstance(lanes, float):
@@ -115,7 +115,7 @@ class Stream:
     def _little(self, value: Any) -> Any:
         return value if sys.byteorder == "little" else self.builder.bswap(value)
 
-    def _store(self, key: Key, value: Any) -> None:
+    def _store(self, key: Key | Lanes, value: Any) -> None:
         builder = self.builder
         vector = ir.VectorType(self.element, value.type.count)
         if isinstance(self.kind.dtype, types.Integer):
@@ -123,12 +123,18 @@ class Stream:
             value = builder.trunc(builder.fptosi(value, wide), vector)
         else:
             value = _resized(builder, value, vector)
-        if self.kind.layout == "C":
+        if self.kind.layout == "C" and not isinstance(key, Lanes):
             builder.store(value, self.span(key, vector.count, vector), align=1)
         else:
-            for lane in range(vector.count):
-                item = builder.extract_element(value, INT32(lane))
-                builder.store(item, self._lane(key, lane), align=1)
+            for lane, address in enumerate(self._addresses(key, vector.count)):
+                builder.store(builder.extract_element(value, INT32(lane)), address, align=1)
+
+    def _addresses(self, key: Key | Lanes, count: int) -> list[Any]:
+        if isinstance(key, Lanes):
+            whole, view = self.builder.fptosi(key.value, ir.VectorType(INT64, count)), self.at(0, 1)
+            places = (self.builder.extract_element(whole, INT32(lane)) for lane in range(count))
+            return [view._lane(Offset(place), 0) for place in places]
+        return [self._lane(key, lane) for lane in range(count)]
 
     def _lane(self, key: Key, lane: int) -> Any:
         *rows, column = key if isinstance(key, tuple) else (key,)

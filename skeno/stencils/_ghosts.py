@@ -84,7 +84,7 @@ def _continued(inward: Array, distance: Array, degree: int) -> Array:
     only at every other sample is turned about its end instead, which keeps it so.
     """
     samples = np.asarray(inward[: degree + 3], np.float64)
-    row, change = samples, 0.0
+    row, change = samples, np.zeros(())
     factor = np.ones(len(distance))
     for k in range(1, min(degree + 1, max(len(samples) - 1, 2), len(samples))):
         row, factor = row[:-1] - row[1:], factor * (distance + k - 1) / k

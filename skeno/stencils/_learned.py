@@ -18,7 +18,7 @@ _GRID = np.arange(PATCH_WIDTH).reshape(PATCH_SIDE, PATCH_SIDE)
 #: Columns of the six samples along the cell's sides: on a patch the upper, left, right and lower.
 _SIDES = {LINE_WIDTH: [range(3, 9)], PATCH_WIDTH: [_GRID[2], _GRID[:, 2], _GRID[:, 3], _GRID[3]]}
 #: For each axis, the lines along it that are searched for a polygon.
-_PARALLELS = {
+_PARALLELS: dict[int, Any] = {
     LINE_WIDTH: [[range(LINE_WIDTH)]],
     PATCH_WIDTH: [_GRID[[0, 2, 3, 5]], _GRID.T[[0, 2, 3, 5]]],
 }

@@ -103,6 +103,7 @@ def test_any_axis_direction_and_broadcast():
         ({"edges": np.zeros((3, 4))}, "must broadcast"),
         ({"new_edges": [0]}, "at least 2 edges"),
         ({"averages": [1, np.inf, 1]}, "averages contains infinity"),
+        ({"averages": [1, np.nan, -1e308]}, "averages has magnitudes above"),
         ({"new_edges": np.broadcast_to([0.0, 1], (10**13, 1, 2))}, "too large"),
     ],
 )

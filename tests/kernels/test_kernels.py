@@ -18,6 +18,8 @@ def job():
     x = np.random.default_rng(0).random((40, 91))
     results = [skeno.refine(x), skeno.refine(x[0]), skeno.refine(x, method="eno-sr"),
                skeno.refine(x, method="learned"), skeno.refine(x[0], method="learned"),
+               skeno.remap(x[:, 1:], x.cumsum(axis=1), np.arange(50.0)),
+               skeno.ENOSpline(x[0].cumsum(), abs(x[0].cumsum() - 20)).c,
                *skeno.reconstruct(x), skeno.ENOSRClassifier().decision_function(x[:, :10])]
     return hashlib.sha256(b"".join(r.tobytes() for r in results)).hexdigest()
 """

@@ -66,7 +66,9 @@ def _candidates(
             first.map.unit if first and first.plan.whole and isinstance(first.map, Affine) else 0.0
         )
         sparse = 8 * n_levels < len(flat) and span > n_levels * 2 * max(tolerance, spaced)
-        sparse = sparse and 2 * np.count_nonzero(gaps > 2 * tolerance) >= np.count_nonzero(gaps)
+        sparse = sparse and bool(
+            2 * np.count_nonzero(gaps > 2 * tolerance) >= np.count_nonzero(gaps)
+        )
         wanted = sparse and (tolerance or not first or not is_float or n_levels <= 16)
         if wanted or (not first and gap and not goal.is_list):
             yield from from_levels(found, flat, 2 * tolerance, pack)
