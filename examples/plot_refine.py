@@ -45,8 +45,8 @@ results = {
 # %%
 # Plain ENO loses to SciPy on all three real data sets. The network wins on the ECG and the
 # photograph, and ties with the cubic spline on the terrain. ENO wins on the paper's function, which
-# is smooth between its jumps. No method can tell where in its cell a jump lies, so those three cells
-# are left out.
+# is smooth between its jumps. No method can tell where in its cell a jump lies, so those three
+# cells are left out.
 
 away = np.abs(x[:, None] - [0.5, 1.5, 2.5]).min(axis=1) > 0.003
 print(f"{'':12}" + "".join(f"{name:>20}" for name in data))

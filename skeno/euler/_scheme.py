@@ -1,19 +1,20 @@
 """One Runge–Kutta step of the scheme, with faces from the compiled rule or a predictor."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels import Lanes, Offset, Stream, Variable, lanewise, larger_size, loop, total, traced
 from ..predictors import Rule
 from ..support import Array, Mapper
 from ._boundaries import End, copy_ghosts, ghost_places, ghost_table
-from ._equations import Cell, count_rows
+from ._equations import count_rows
 from ._flux import Method
 from ._gas import Gas
 from ._grid import Grid
+from ._stages import advance, whole_step
 from ._states import position
 from ._sweeps import Sweeps
 
@@ -22,44 +23,6 @@ INTEGRATORS = {
     "ssprk3": ((1.0,), (1 / 4, 1 / 4), (1 / 6, 1 / 6, 2 / 3)),
     "rk4": ((1 / 2,), (0.0, 1 / 2), (0.0, 0.0, 1.0), (1 / 6, 1 / 3, 1 / 3, 1 / 6)),
 }
-
-
-@lanewise
-def _advance_line(
-    start: Stream, fluxes: Stream, rates: Stream, out: Stream, gamma: Lanes, ratio: Lanes,
-    aspects: list[Lanes], steps: list[Offset], *, weights: tuple[float, ...], forced: bool,
-) -> Lanes:  # fmt: skip
-    def mixed(array: Stream, *key: Offset | int) -> Lanes:
-        return total([w * array[stage, *key] for stage, w in enumerate(weights) if w])
-
-    conserved = [start[row, 0] for row in range(len(steps) + 2)]
-    for row in range(len(conserved)) if weights else ():
-        losses = [
-            aspect * (mixed(fluxes, axis, row, step) - mixed(fluxes, axis, row, 0))
-            for axis, (aspect, step) in enumerate(zip(aspects, steps))
-        ]
-        loss = total(losses) - mixed(rates, row, 0) if forced else total(losses)
-        conserved[row] = conserved[row] - ratio * loss
-    cell = Cell.of(conserved, gamma)
-    for row, value in enumerate(cell.rows):
-        out[row, 0] = value
-    return total([aspect * (abs(u) + cell.sound) for aspect, u in zip(aspects, cell.velocity)])
-
-
-@traced
-def _advance(
-    first: Offset, stop: Offset, pitch: Offset, length: Offset, start: Stream, fluxes: Stream,
-    rates: Stream, out: Stream, *numbers: Lanes, weights: tuple[float, ...], forced: bool,
-) -> Lanes:  # fmt: skip
-    """Take the fluxes' differences off lines of `start`; give the top speed, NaN if unphysical."""
-    peak = Variable(numbers[0].like(0))
-    for line in loop(first, stop, pitch):
-        arrays = (array.after(line) for array in (start, fluxes, rates, out))
-        speed = _advance_line.trace(
-            length, *arrays, *numbers, weights=weights, forced=forced, lanes="register"
-        )
-        peak.value = larger_size(speed, peak.value)
-    return peak.value
 
 
 def _unpacking(kernel: Callable[..., float]) -> Callable[[tuple], float]:
@@ -77,10 +40,8 @@ class Scheme:
 
     Attributes
     ----------
-    cells : ndarray
-        The current state: `Cell.rows`, flat.
     top_speed : float
-        Its highest sum of the wave speeds along all axes, in cells of the first axis.
+        The state's highest sum of the wave speeds along all axes, in cells of the first axis.
     """
 
     def __init__(
@@ -95,7 +56,7 @@ class Scheme:
         self._rates = np.zeros((len(self._tableau), ndim + 2, grid.size * self._forced))
         self._kernels = {
             weights: _unpacking(
-                _advance.compiled(weights=weights, forced=self._forced and bool(weights))
+                advance.compiled(weights=weights, forced=self._forced and bool(weights))
             )
             for weights in ((), *self._tableau)
         }
@@ -110,21 +71,45 @@ class Scheme:
         pitch = grid.steps[0] if ndim > 1 else grid.size
         self._lines = [(int(p.flat[0]), int(p.flat[-1]) + 1, pitch, p.shape[-1]) for p in parts]
 
-        self.cells, speed = self._derived(grid.padded(gas.initial))
+        cells, speed = self._derived(grid.padded(gas.initial))
+        self._constant_speed = 0.0
         if math.isfinite(speed * gas.speed_unit):
-            self._constant_speed = self._prescribe(self.cells, 0.0, constant)
-            speed = self._finish(self.cells, 0.0, speed)
-        self._trial, self.top_speed = self.cells.copy(), speed
+            self._constant_speed = self._prescribe(cells, 0.0, constant)
+            speed = self._finish(cells, 0.0, speed)
+        self._states, self._own, self.top_speed = np.array([cells, cells]), 0, speed
+
+        self._whole_step = None
+        calls_back = self._forced or self._varying or rule.predictor is not None
+        if n_threads == 1 and not calls_back and (ndim == 1 or method.splitting != "global"):
+            self._whole_step = functools.partial(
+                whole_step.compiled(tableau=self._tableau, method=method),
+                *map(np.array, (self._sweeps.pieces, self._lines)),
+                *(self._states, self._fluxes, self._ghosts, self._constant_speed),
+            )
+
+    @property
+    def cells(self) -> Array:
+        """The current state: `Cell.rows`, flat."""
+        return self._states[self._own]
 
     def worst_position(self) -> str:
         """Name the first unphysical cell of the last state tried, or else the fastest one."""
-        rows, ndim = self._grid.inside(self._trial), self._grid.ndim
+        rows, ndim = self._grid.inside(self._states[1 - self._own]), self._grid.ndim
         speeds = np.abs(rows[ndim + 2 : 2 * ndim + 2]).sum(axis=0) + rows[-2]
         return position(self._gas.points, speeds.argmax())
 
     def step(self, time: float, ratio: float) -> bool:
         """Advance by `ratio` = dt/dx. Return False, changing nothing, if a stage is unphysical."""
-        start, trial, gas = self.cells, self._trial, self._gas
+        if self._whole_step:
+            speed = self._whole_step(self._own, self.top_speed, *self._numbers(ratio))
+        else:
+            speed = self._stage_by_stage(time, ratio)
+        if speed < math.inf:
+            self._own, self.top_speed = 1 - self._own, speed
+        return speed < math.inf
+
+    def _stage_by_stage(self, time: float, ratio: float) -> float:
+        start, trial, gas = self.cells, self._states[1 - self._own], self._gas
         cells, speed, now = start, self.top_speed, time
         jobs = [
             (*lines, start, self._fluxes, self._rates, trial, *self._numbers(ratio))
@@ -136,11 +121,10 @@ class Scheme:
                 self._grid.inside(self._rates[stage])[...] = gas.rates(cells, now)
             speeds = self._spread(self._kernels[weights], jobs)
             if not sum(speeds) < math.inf:
-                return False
+                return math.nan
             now = time + sum(weights) * ratio * gas.crossing
             cells, speed = trial, self._finish(trial, now, max(speeds))
-        self.cells, self._trial, self.top_speed = trial, start, speed
-        return True
+        return speed
 
     def _numbers(self, ratio: float) -> tuple:
         return self._gas.problem.gamma, ratio, self._aspects, tuple(self._grid.steps)

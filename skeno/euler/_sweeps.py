@@ -27,13 +27,13 @@ class Sweeps:
             for kernel in (write_fluxes, write_stencils)
         )
         self._no_answers = np.empty((0, 0))
-        self._pieces = []
+        self.pieces = []
         for axis, step in enumerate(grid.steps):
             first, stop = int(grid.places.flat[0]), int(grid.places.flat[-1]) + step + 1
             size = -(-(stop - first) // (n_threads * _ALIGN)) * _ALIGN
             if rule.predictor is not None:
                 size = min(size, TILE_SIZE // self._n_windows // _ALIGN * _ALIGN)
-            self._pieces += [(min(size, stop - k), k, step, axis) for k in range(first, stop, size)]
+            self.pieces += [(min(size, stop - k), k, step, axis) for k in range(first, stop, size)]
 
     def write(self, cells: Array, top_speed: float, ratio: float, out: Array) -> None:
         """Write the fluxes along each axis. `ratio` is the sum of dt/dx over the axes."""
@@ -48,7 +48,7 @@ class Sweeps:
             answers = self._no_answers if self._rule.predictor is None else self._ask(shared)
             self._fluxes(*shared, ratio, answers, out)
 
-        self._spread(sweep, self._pieces)
+        self._spread(sweep, self.pieces)
 
     def _ask(self, shared: tuple) -> Array:
         """Return the predictor's answers: a row for each window of a face."""

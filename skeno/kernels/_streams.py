@@ -37,6 +37,7 @@ class Stream:
         self.origin: Index = 0
         self.position: Index = 0
         self.width = 1
+        self.leading: tuple[Index, ...] = ()
 
     def length(self, axis: int = 0) -> Offset:
         """Return the length of an axis of the whole array."""
@@ -46,6 +47,12 @@ class Stream:
         """Return ``a[..., count:]``."""
         view = copy.copy(self)
         view.origin = self.origin + count
+        return view
+
+    def part(self, index: Index) -> Stream:
+        """Return ``a[index]``, of an array with several axes."""
+        view = copy.copy(self)
+        view.leading = (*self.leading, index)
         return view
 
     def at(self, position: Index, width: int) -> Stream:
@@ -140,7 +147,8 @@ class Stream:
         *rows, column = key if isinstance(key, tuple) else (key,)
         for term in (self.origin, self.position, lane):
             column = column + term if isinstance(term, Offset) or term else column
+        indices = [*map(raw, (*self.leading, *rows, column))]
         return cgutils.get_item_pointer(
-            self.context, self.builder, self.kind, self.array, [*map(raw, (*rows, column))],
+            self.context, self.builder, self.kind, self.array, indices,
             boundscheck=self.context.enable_boundscheck,
         )  # fmt: skip

@@ -1,0 +1,91 @@
+"""The kernels of a Runge–Kutta step. Its `weights` are a row of the Butcher tableau."""
+
+import math
+
+from ..kernels import (
+    Lanes,
+    Offset,
+    Stream,
+    Variable,
+    lanewise,
+    larger_size,
+    loop,
+    maximum,
+    total,
+    traced,
+    when,
+)
+from ._boundaries import copy_ghosts
+from ._equations import Cell
+from ._flux import Method, write_fluxes
+
+
+@lanewise
+def _advance_line(
+    start: Stream, fluxes: Stream, rates: Stream, out: Stream, gamma: Lanes, ratio: Lanes,
+    aspects: list[Lanes], steps: list[Offset], *, weights: tuple[float, ...], forced: bool,
+) -> Lanes:  # fmt: skip
+    def mixed(array: Stream, *key: Offset | int) -> Lanes:
+        return total([w * array[stage, *key] for stage, w in enumerate(weights) if w])
+
+    conserved = [start[row, 0] for row in range(len(steps) + 2)]
+    for row in range(len(conserved)) if weights else ():
+        losses = [
+            aspect * (mixed(fluxes, axis, row, step) - mixed(fluxes, axis, row, 0))
+            for axis, (aspect, step) in enumerate(zip(aspects, steps))
+        ]
+        loss = total(losses) - mixed(rates, row, 0) if forced else total(losses)
+        conserved[row] = conserved[row] - ratio * loss
+    cell = Cell.of(conserved, gamma)
+    for row, value in enumerate(cell.rows):
+        out[row, 0] = value
+    return total([aspect * (abs(u) + cell.sound) for aspect, u in zip(aspects, cell.velocity)])
+
+
+@traced
+def advance(
+    first: Offset, stop: Offset, pitch: Offset, length: Offset, start: Stream, fluxes: Stream,
+    rates: Stream, out: Stream, *numbers: Lanes, weights: tuple[float, ...], forced: bool,
+) -> Lanes:  # fmt: skip
+    """Take the fluxes' differences off lines of `start`; give the top speed, NaN if unphysical."""
+    peak = Variable(numbers[0].like(0))
+    for line in loop(first, stop, pitch):
+        arrays = (array.after(line) for array in (start, fluxes, rates, out))
+        speed = _advance_line.trace(
+            length, *arrays, *numbers, weights=weights, forced=forced, lanes="register"
+        )
+        peak.value = larger_size(speed, peak.value)
+    return peak.value
+
+
+@traced
+def whole_step(
+    pieces: Stream, lines: Stream, states: Stream, fluxes: Stream, ghosts: Stream,
+    inflow_speed: Lanes, own: Offset, top_speed: Lanes, gamma: Lanes, ratio: Lanes,
+    aspects: list[Lanes], steps: list[Offset], *, tableau: tuple[tuple[float, ...], ...],
+    method: Method,
+) -> Lanes:  # fmt: skip
+    """Go from ``states[own]`` to the other state, and give the top speed as `advance` does.
+
+    This is `Scheme`'s loop over the stages, for runs that never call back into Python. On a
+    thousand cells, calling each kernel from there takes a third of the time.
+    """
+    start, trial, speed = states.part(own), states.part(1 - own), Variable(top_speed)
+    for stage in loop(0, len(tableau)):
+        with when(speed.value < math.inf):
+            for k in loop(0, pieces.length()):
+                write_fluxes.trace(
+                    *(pieces.item(k, j) for j in range(4)), states.part(own ^ (stage > 0)), gamma,
+                    speed.value, ratio * total(aspects), fluxes, fluxes.part(stage), method=method,
+                    lanes="register", padded=True,
+                )  # fmt: skip
+            for place, weights in enumerate(tableau):
+                with when(stage.equals(place)):
+                    speed.value = advance.trace(
+                        *(lines.item(0, j) for j in range(4)), start, fluxes, fluxes, trial, gamma,
+                        ratio, aspects, steps, weights=weights, forced=False,
+                    )  # fmt: skip
+            with when(speed.value < math.inf):
+                speed.value = maximum(speed.value, inflow_speed)
+                copy_ghosts.trace(trial, ghosts, ndim=method.ndim)
+    return speed.value
