@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..support import Array, as_array, check_integer, check_real, count_threads, standard_floats
+from ..support import Array, as_array, check_integer, check_n_jobs, check_real, standard_floats
 from ._arrays import check_compressible, decode_array, encode_array
 from ._options import check_keep, check_relative, typed_marks
 from .blocks._survey import Goal
@@ -57,8 +57,7 @@ def compress(
     -----
     The bound holds in the array's own type, at any tolerance. No value leaves the range of
     the array. NaN, infinities, marks that lie apart from the data and an integer type's extremes
-    come back exactly. Compressing decoded values again can
-    add another `tolerance` of error.
+    come back exactly. Compressing decoded values again can add another `tolerance` of error.
 
     Examples
     --------
@@ -78,16 +77,15 @@ def compress(
         array, mask, fill = masked.data, np.ma.getmaskarray(masked), masked.fill_value
     values = check_compressible(as_array(array, "array"))
     tolerance, relative = check_real(tolerance, "tolerance", 0), check_relative(relative)
-    marks, n_threads = (
-        () if keep is None else typed_marks(check_keep(keep), values.dtype),
-        count_threads(n_jobs),
-    )
+    marks = () if keep is None else typed_marks(check_keep(keep), values.dtype)
+    check_n_jobs(n_jobs)
     if relative is True and tolerance:
         tolerance = _share_of_range(values, tolerance, marks, mask)
-    with np.errstate(all="ignore"):  # NumPy's default fill values overflow the small types
-        fill = np.array(fill or 0).astype(values.dtype)
+    if mask is not None:
+        with np.errstate(all="ignore"):  # NumPy's default fill values overflow the small types
+            fill = np.array(fill).astype(values.dtype)
     goal = Goal(tolerance, relative == "pointwise", marks)
-    return encode_array(values, goal, n_threads, mask=mask, fill=fill)
+    return encode_array(values, goal, n_jobs, mask=mask, fill=fill)
 
 
 @standard_floats
@@ -119,9 +117,9 @@ def decompress(
         view = memoryview(data)
     except TypeError:
         raise ValueError(f"data must be bytes from compress, got {type(data).__name__}") from None
-    n_threads = count_threads(n_jobs)
+    check_n_jobs(n_jobs)
     view = view.cast("B") if view.c_contiguous and view.nbytes else memoryview(view.tobytes())
-    return decode_array(read_stream(view, check_integer(max_bytes, "max_bytes", 0)), n_threads)
+    return decode_array(read_stream(view, check_integer(max_bytes, "max_bytes", 0)), n_jobs)
 
 
 def _share_of_range(values: Array, share: float, marks: tuple, mask: Array | None) -> float:

@@ -1,11 +1,13 @@
 """Whole arrays to streams and back: blocks, masks and patches."""
 
+import functools
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from ..support import Array, check_fits_memory, thread_map
+from ..support import Array, check_fits_memory, count_threads, thread_map
 from .blocks._methods import decode_block, encode_block
 from .blocks._survey import Goal
 from .container._envelope import MAX_DIMENSIONS, TYPES, Stream, header_of, read_stream, write_stream
@@ -24,12 +26,20 @@ def check_compressible(values: Array) -> Array:
     return values
 
 
+def _each(function: Callable[[Any], Any], jobs: list, n_jobs: Any) -> list:
+    """One block spares asking joblib for its setting, which is slow beside a small array."""
+    return (
+        [function(*jobs)] if len(jobs) == 1 else thread_map(function, jobs, count_threads(n_jobs))
+    )
+
+
+@functools.cache
 def _coded_type(dtype: np.dtype) -> np.dtype:
     return np.dtype(np.uint8 if dtype.kind == "b" else dtype.str[1:])
 
 
 def encode_array(
-    values: Array, goal: Goal, n_threads: int = 1, *, mask: Array | None = None, fill: Any = 0,
+    values: Array, goal: Goal, n_jobs: Any = 1, *, mask: Array | None = None, fill: Any = 0,
     exact: Array | None = None,
 ) -> bytes:  # fmt: skip
     """Encode a checked array. With a `mask` it decodes to a masked array with the value `fill`."""
@@ -42,11 +52,11 @@ def encode_array(
             block = encode_block(values[index].astype(dtype, copy=False), goal, free, kept)
         return block if mask is None else pack_mask(mask[index].ravel()) + block
 
-    blocks = thread_map(encode, header.blocks(), n_threads)
+    blocks = _each(encode, header.blocks(), n_jobs)
     return write_stream(Stream(header, blocks, None if mask is None else np.array([fill], dtype)))
 
 
-def decode_array(stream: Stream, n_threads: int = 1) -> Array:
+def decode_array(stream: Stream, n_jobs: Any = 1) -> Array:
     """Decode a stream that has been taken apart."""
     header, masked = stream.header, stream.fill is not None
     check_fits_memory(
@@ -64,7 +74,7 @@ def decode_array(stream: Stream, n_threads: int = 1) -> Array:
         with np.errstate(all="ignore"):
             decode_block(data, out[index], free)
 
-    thread_map(decode, list(zip(stream.blocks, header.blocks())), n_threads)
+    _each(decode, list(zip(stream.blocks, header.blocks())), n_jobs)
     if stream.fill is not None:
         out[mask] = stream.fill[0]
     if header.dtype.kind == "b":

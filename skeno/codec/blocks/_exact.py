@@ -70,13 +70,17 @@ def _find_packing(levels: Array, dtype: np.dtype, gap: float) -> Unpacked | None
 
 def count_levels(sample: Array) -> float:
     """Estimate how many different values there are, from the repeats in a sorted sample (Chao)."""
-    new = np.flatnonzero(sample[1:] != sample[:-1])
-    if len(new) >= len(sample) - 2:
+    same = sample[1:] == sample[:-1]
+    once = len(sample) - np.count_nonzero(same)
+    if once >= len(sample) - 1:
         return math.inf
-    repeats = np.bincount(np.diff(new, prepend=-1, append=len(sample) - 1), minlength=3)
-    if repeats[2] < 3 and repeats[1] > 32:
+    # How many values stand at least twice and three times: runs of `same` that long.
+    twice = len(sample) - once - np.count_nonzero(longer := same[1:] & same[:-1])
+    thrice = np.count_nonzero(longer) - np.count_nonzero(longer[1:] & longer[:-1])
+    singles, pairs = once - twice, twice - thrice
+    if pairs < 3 and singles > 32:
         return math.inf
-    return len(new) + 1 + repeats[1] * (repeats[1] - 1) / (2 * repeats[2] + 2)
+    return float(once + singles * (singles - 1) / (2 * pairs + 2))
 
 
 def from_levels(

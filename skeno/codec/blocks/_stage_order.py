@@ -4,6 +4,8 @@ The last stage holds half of all samples, so it should run along the axis that p
 axis of unlike slices goes first, and then serves to predict only one sample of each.
 """
 
+import math
+
 import numpy as np
 
 from ...kernels import Lanes, Offset, Stream, Variable, either, least, loop, most, traced, where
@@ -46,15 +48,21 @@ def choose_order(grid: Array, step: float) -> Shape:
         return usual_order(grid.shape)[0]
     costs = np.zeros((3, _LEVELS))
     _estimate(grid.ravel(), grid.shape, min(grid.size >> 7, 256) + 32, 1 / step, costs)
-    rows, counts, done, order = costs.tolist(), count_stages(grid.shape), [0, 0, 0], []
-    while axes := [axis for axis in (2, 1, 0) if done[axis] < counts[axis]]:
-        usual = min(axes, key=done.__getitem__)
-        bits = {
-            axis: rows[axis][min(done[axis], _LEVELS - 1)]
-            + max(done[axis] - _LEVELS + 1, 0)
-            - _MARGIN * (axis == usual)
-            for axis in axes
-        }
-        order.append(min(axes, key=bits.__getitem__))
-        done[order[-1]] += 1
-    return tuple(order[::-1])
+    return _cheapest_order(grid.shape, costs.tolist())
+
+
+def _cheapest_order(shape: Shape, costs: list[list[float]]) -> Shape:
+    counts, done, order = count_stages(shape), [0, 0, 0], []
+    axes = [axis for axis in (2, 1, 0) if counts[axis]]
+    while len(axes) > 1:
+        usual, best, lowest = min(axes, key=done.__getitem__), 0, math.inf
+        for axis in axes:
+            k = done[axis]
+            bits = costs[axis][k] if k < _LEVELS else costs[axis][-1] + (k - _LEVELS + 1)
+            if (bits := bits - _MARGIN * (axis == usual)) < lowest:
+                best, lowest = axis, bits
+        order.append(best)
+        done[best] += 1
+        if done[best] == counts[best]:
+            axes.remove(best)
+    return (*axes * (counts[axes[0]] - done[axes[0]]), *order[::-1])

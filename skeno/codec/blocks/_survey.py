@@ -76,10 +76,11 @@ def _find_ends(values: Stream, ends: Stream) -> Offset:
     for start in loop(0, whole, _STRETCH):
         lanes = values.at(start, _STRETCH)[0]
         dull = (lanes >= ends[0, _DEPTH - 1]) & (lanes <= -ends[1, _DEPTH - 1])
-        with when(
-            everywhere(dull | (abs(lanes - ends[0, 0]) <= 0) | (abs(lanes + ends[1, 0]) <= 0)) ^ 1
-        ):
-            look_closely(start, start + _STRETCH)
+        with when(everywhere(dull) ^ 1):
+            for j in range(_DEPTH - 1):
+                dull = dull | (abs(lanes - ends[0, j]) <= 0) | (abs(lanes + ends[1, j]) <= 0)
+            with when(everywhere(dull) ^ 1):
+                look_closely(start, start + _STRETCH)
     look_closely(whole, values.length())
     return odd.value
 

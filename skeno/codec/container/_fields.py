@@ -16,6 +16,8 @@ def corrupt(cause: str) -> ValueError:
 
 def varint(number: int) -> bytes:
     """Write a non-negative integer seven bits at a time, low bits first."""
+    if number < 128:
+        return bytes((number,))
     out = bytearray()
     while number > 127:
         out.append(number & 127 | 128)
@@ -61,27 +63,28 @@ class Reader:
     """A cursor that raises ValueError before it would leave its bytes."""
 
     def __init__(self, data: memoryview) -> None:
-        self._data, self._position = data, 0
+        self._data, self._length, self._position = data, len(data), 0
 
     def take(self, count: int) -> memoryview:
         """Read `count` bytes."""
-        if count > len(self._data) - self._position:
+        start = self._position
+        self._position = stop = start + count
+        if stop > self._length:
             raise corrupt("a field runs past the end of its section")
-        self._position += count
-        return self._data[self._position - count : self._position]
+        return self._data[start:stop]
 
     def rest(self) -> memoryview:
         """Read all that is left."""
-        return self.take(len(self._data) - self._position)
+        return self.take(self._length - self._position)
 
     @property
     def is_done(self) -> bool:
         """Whether all bytes have been read."""
-        return self._position == len(self._data)
+        return self._position == self._length
 
     def finish(self) -> None:
         """Refuse bytes that are left over."""
-        if not self.is_done:
+        if self._position != self._length:
             raise corrupt("a section is longer than its contents")
 
     def byte(self) -> int:
@@ -90,18 +93,19 @@ class Reader:
 
     def double(self) -> float:
         """Undo `short_double`, and refuse what is not finite."""
-        value = struct.unpack(">d", bytes(self.take(self.varint(8))).ljust(8, b"\0"))[0]
+        value = struct.unpack_from(">d", self.take(self.varint(8)).tobytes() + bytes(8))[0]
         if not math.isfinite(value):
             raise corrupt("a scale is not finite")
         return value
 
     def varint(self, highest: int = 2**64 - 1) -> int:
         """Read a varint of at most `highest`."""
-        if self._position < len(self._data) and self._data[self._position] <= min(highest, 127):
-            self._position += 1
-            return self._data[self._position - 1]
+        start = self._position
+        if start < self._length and (number := self._data[start]) < 128 and number <= highest:
+            self._position = start + 1
+            return number
         number = shift = 0
-        for byte in self._data[self._position : self._position + 10]:
+        for byte in self._data[start : start + 10]:
             number |= (byte & 127) << shift
             shift += 7
             if byte < 128:

@@ -5,7 +5,7 @@ alone, so they are the same everywhere.
 """
 
 import functools
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,29 +46,15 @@ _SHAPES = (
 )  # fmt: skip
 N_SCALED = len(_SCALES) * len(_SHAPES)  # the tables after these are for flags
 _BUSY = (
-    1,
-    2,
-    3,
-    5,
-    8,
-    12,
-    18,
-    27,
-    40,
-    58,
-    82,
-    112,
-    150,
-    200,
-    256,
-    312,
-    362,
-    400,
-    440,
-    472,
-    496,
-    508,
-)
+    1, 2, 3, 5, 8, 12, 18, 27, 40, 58, 82, 112, 150, 200, 256, 312, 362, 400, 440, 472, 496, 508,
+)  # fmt: skip
+#: The columns of `Tables.encoding`.
+BIAS, LISTED, N_RAW, N_ESCAPED = range(4)
+
+
+def count_useful(top_token: Any) -> Any:
+    """Count the tables whose scale is at most a few times the size of the largest token."""
+    return len(_SHAPES) * (top_token + 20)
 
 
 class Tables(NamedTuple):
@@ -76,7 +62,8 @@ class Tables(NamedTuple):
 
     #: ``next state << 23 | token << 16 | raw bits << 8 | state bits``
     decoding: Array
-    #: ``where its states are listed << 32 | the bias that gives its number of state bits``, or 0
+    #: A row for each table and token: the bias that gives the number of state bits, where its
+    #: states are listed, its raw bits, and the bits that follow `ESCAPE` if it needs that.
     encoding: Array
     states: Array
     #: Bits, with a row for each token.
@@ -128,14 +115,19 @@ def tables() -> Tables:
     )
     states = np.empty(order.shape, np.uint16)
     states[rows, order] = N_STATES + np.arange(N_STATES)
-    most = n_bits[counts]
-    encoding = (rows * N_STATES + starts - counts << 32) + (most << 16) - (counts << most)
+    most, own_raw = n_bits[counts], ALPHABET[RAW_BITS, :N_TOKENS] * (rows < N_SCALED)
+    columns = [(most << 16) - (counts << most), rows * N_STATES + starts - counts]
+    columns = [np.where(counts > 0, column, column[:, [ESCAPE]]) for column in columns]
+    encoding = np.stack([*columns, own_raw * (counts > 0), (own_raw + 6) * (counts == 0)], axis=-1)
     with np.errstate(divide="ignore"):
         costs = STATE_BITS - np.log2(counts)
     costs = np.where(counts > 0, costs, np.where(rows < N_SCALED, STATE_BITS + 6, 1e6))
     decoding = entries[rows, order].astype(np.uint32).ravel()
     return Tables(
-        decoding, encoding * (counts > 0), states.ravel(), np.ascontiguousarray(costs.T, np.float32)
+        decoding,
+        encoding.reshape(-1, 4).astype(np.int32),
+        states.ravel(),
+        np.ascontiguousarray(costs.T, np.float32),
     )
 
 

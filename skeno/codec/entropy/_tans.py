@@ -21,12 +21,27 @@ from ...kernels import (
     lanewise,
     least,
     loop,
+    most,
     traced,
     when,
+    where,
 )
 from ...support import Array
 from ..container._fields import Reader, corrupt, varint
-from ._tables import ESCAPE, N_BANKS, N_SCALED, N_STATES, STATE_BITS, default_choices, tables
+from ._tables import (
+    BIAS,
+    ESCAPE,
+    LISTED,
+    N_BANKS,
+    N_ESCAPED,
+    N_RAW,
+    N_SCALED,
+    N_STATES,
+    STATE_BITS,
+    count_useful,
+    default_choices,
+    tables,
+)
 from ._tokens import ALPHABET, FIRST_CODE, FLAG, N_CONTEXTS, N_TOKENS, OVERRUN, RAW_BITS, TOKENS
 
 _TURNS = 4
@@ -58,7 +73,7 @@ class TableInput(NamedTuple):
     def read(cls, reader: Reader) -> tuple["TableInput", Callable[[], None]]:
         """Take all that is left in `reader`; also return the check to make after decoding."""
         count, padding = divmod(reader.varint(8 * N_BANKS * N_CONTEXTS + 7), 8)
-        body, end = reader.rest(), np.ones(1, np.int64)
+        body, end = reader.rest(), np.array([1], np.int64)
         if 2 * count > len(body):
             raise corrupt("a block's tables run past its end")
 
@@ -84,25 +99,31 @@ class TableInput(NamedTuple):
         return _TableReader(self)
 
 
+@lanewise
+def _unlist(places: Stream) -> None:
+    places[0] = -1.0
+
+
+@lanewise
+def _inherit(places: Stream, earlier: Stream, *, factor: int) -> None:
+    places[0] = where(places[0] < 0, factor * earlier[0], places[0])
+
+
 class _TableReader:
     def __init__(self, source: TableInput) -> None:
         self._source, self.alphabet, self._bit = source, source.alphabet, Variable(source.first_bit)
         self._bank, places = Variable(0), source.places
         self._states = [Variable(self._take(STATE_BITS)) for _ in range(_TURNS)]
         # A context has the table that is listed for it, or else that of the bank before.
-        for context in loop(0, places.length()):
-            places[context] = -1
+        _unlist.trace(places.length(), places)
         at, n_tables = Variable(N_CONTEXTS - 1), source.decoding.length() >> STATE_BITS
         for k in loop(0, source.choices):
             entry = source.data.word(2 * k) & 0xFFFF
             at.value = least(at.value + (entry >> 10) + 1, places.length() - 1)
             with when((entry & 1023) < n_tables):
                 places[at.value] = (entry & 1023) << STATE_BITS
-        for context in loop(0, N_CONTEXTS):
-            places[context] = source.defaults.item(context) << STATE_BITS
-        for context in loop(N_CONTEXTS, places.length()):
-            own = places.item(context)
-            places[context] = either(own < 0, places.item(context - N_CONTEXTS), own)
+        _inherit.trace(N_CONTEXTS, places, source.defaults, factor=N_STATES)
+        _inherit.trace(N_BANKS * N_CONTEXTS, places.after(N_CONTEXTS), places, factor=1)
 
     def _peek(self) -> Offset:
         bit = self._bit.value
@@ -168,18 +189,12 @@ class TableOutput(NamedTuple):
         """Choose the tables, and code the records."""
         family = tables()
         chosen = np.empty(N_BANKS * N_CONTEXTS, np.int32)
-        totals, listed = (
-            np.empty(family.costs.shape[1] + 16, np.float32),
-            np.empty(len(chosen), np.uint16),
-        )
-        count = int(
-            _choose(
-                self.counts, family.costs, default_choices(), totals, chosen, listed, single=True
-            )
-        )
+        scratch = np.empty(family.costs.shape[1] + 32, np.float32), np.empty(N_TOKENS + 1, np.uint8)
+        listed, choices = np.empty(len(chosen), np.uint16), (family.costs, default_choices())
+        count = int(_choose(self.counts, *choices, *scratch, chosen, listed, single=True))
         # The bits go backward from the end of the records, and never catch up with the unread ones.
         data = self.records.view(np.uint8)
-        first_bit = int(_encode(self, chosen, family.encoding.ravel(), family.states, data))
+        first_bit = int(_encode(self, chosen, family.encoding, family.states, data))
         return b"".join(
             [
                 varint(8 * count + first_bit % 8),
@@ -227,8 +242,9 @@ def _clear(totals: Stream) -> None:
 
 @traced
 def _choose(
-    counts: Stream, costs: Stream, defaults: Stream, totals: Stream, chosen: Stream, listed: Stream
-) -> Offset:
+    counts: Stream, costs: Stream, defaults: Stream, totals: Stream, used: Stream, chosen: Stream,
+    listed: Stream,
+) -> Offset:  # fmt: skip
     """Give each context the cheapest table, and list those that it pays to name."""
     n_listed, last, n_tables = Variable(0), Variable(-1), costs.length(1)
     for context in loop(0, chosen.length()):
@@ -240,17 +256,19 @@ def _choose(
         )
         row = counts.after(context * N_TOKENS)
         with when(everywhere(row.at(0, N_TOKENS)[0] < 2) ^ 1):
-            first, stop = either(own < FLAG, 0, N_SCALED), either(own < FLAG, N_SCALED, n_tables)
-            _clear.trace(n_tables, totals)
+            n_used, top = Variable(0), Variable(0)
             for token in loop(0, N_TOKENS):
-                with when(row.item(token)):
-                    _add_costs.trace(
-                        stop - first,
-                        costs.after(first),
-                        token,
-                        row.item(token).real(),
-                        totals.after(first),
-                    )
+                used[n_used.value] = token
+                n_used.value += row.item(token) > 0
+                top.value = either((row.item(token) > 0) & (token < ESCAPE), token, top.value)
+            useful = least(most(count_useful(top.value), chosen.item(context) + 1), N_SCALED)
+            first, stop = either(own < FLAG, 0, N_SCALED), either(own < FLAG, useful, n_tables)
+            _clear.trace(stop - first, totals.after(first), padded=True)
+            for k in loop(0, n_used.value):
+                token, count = used.item(k), row.item(used.item(k)).real()
+                _add_costs.trace(
+                    stop - first, costs.after(first), token, count, totals.after(first)
+                )
             best, lowest = (
                 Variable(chosen.item(context)),
                 Variable(totals[chosen.item(context)] - _CHOICE_BITS),
@@ -279,28 +297,29 @@ def _encode(
     pending, filled, end = Variable(0), Variable(0), Variable(data.length())
 
     def put(bits: Offset, count: Index) -> None:
-        word, total = pending.value << count | bits, filled.value + count
-        data.put_word(end.value - 8, word << 1 << 63 - total)
-        pending.value, filled.value, end.value = (
-            _low(word, total & 7),
-            total & 7,
-            end.value - (total >> 3),
-        )
+        pending.value, total = pending.value << count | bits, filled.value + count
+        data.put_word(end.value - 8, pending.value << 1 << 63 - total)
+        filled.value, end.value = total & 7, end.value - (total >> 3)
 
-    size = target.size.item(0)
-    for k in loop(1, size + 1):
-        record = target.records.item(size - k)
-        token, table = record & 63, chosen.item(record >> 6 & 1023)
-        raw = Variable((record >> 16) - target.alphabet.item(FIRST_CODE, token))
-        n_raw = Variable(either(table < N_SCALED, target.alphabet.item(RAW_BITS, token), 0))
-        entry = Variable(encoding.item(table * N_TOKENS + token))
-        with when(entry.value.equals(0), rare=True):
-            put(raw.value << 6 | token, n_raw.value + 6)
-            entry.value, raw.value, n_raw.value = encoding.item(table * N_TOKENS + ESCAPE), 0, 0
+    def look_up(k: Offset) -> tuple[Offset, ...]:
+        record = target.records.item(k)
+        token, code = record & 63, record >> 16  # a token's first code has no raw bit set
+        row = encoding.part(chosen.item(record >> 6 & 1023) * N_TOKENS + token)
         state = states[0].value
-        n_state = (state + (entry.value << 32 >> 32)) >> 16
-        put(raw.value << n_state | _low(state, n_state), n_raw.value + n_state)
-        _rotate(states, following.item((state >> n_state) + (entry.value + (1 << 31) >> 32)))
+        n_state = (state + row.item(BIAS)) >> 16
+        n_bits = n_state + row.item(N_RAW)
+        _rotate(states, following.item((state >> n_state) + row.item(LISTED)))
+        bits = _low(code << n_state | _low(state, n_state), n_bits)
+        return record, row.item(N_ESCAPED), bits, n_bits
+
+    # All reads of a round come before its writes, so none waits to learn where those go.
+    size = target.size.item(0)
+    for first, stop, n in ((0, size & -_TURNS, _TURNS), (size & -_TURNS, size, 1)):
+        for k in loop(first, stop, n):
+            for record, n_escaped, bits, n_bits in [look_up(size - 1 - k - j) for j in range(n)]:
+                with when(n_escaped, rare=True):
+                    put(_low(record >> 16 << 6 | record & 63, n_escaped), n_escaped)
+                put(bits, n_bits)
     for state in states:
         put(state.value - N_STATES, STATE_BITS)
     return 8 * end.value - filled.value
