@@ -95,6 +95,9 @@ def code_run(coder: Coder, marks: Stream, codes: Stream, count: Offset) -> None:
                 for lane in range(GROUP):
                     codes[start + lane] = 0
         with when(busy.value):
-            for k in loop(start, least(start + GROUP, count)):
-                coder.code(bank.value + marks.item(k), marks, codes, k)
+            stop = least(start + GROUP, count)
+            for first, last, n in ((start, stop & -4, 4), (stop & -4, stop, 1)):
+                for k in loop(first, last, n):
+                    for j, context in enumerate([marks.item(k + j) for j in range(n)]):
+                        coder.code(bank.value + context, marks, codes, k + j)
     coder.end_run()
