@@ -94,7 +94,10 @@ def report(title: str, fields: dict[str, np.ndarray]) -> None:
     means = gmean(rows)
     print(f"{'geometric mean':32}" + "".join(f"{value:9.2f}" for value in means))
     print(f"worst ratio against SZ3: {min(row[1] for row in rows):.2f}")
-    print(f"speed over SZ3's: encode {means[6] / means[5]:.2f}, decode {means[8] / means[7]:.2f}")
+    large = np.repeat([array.size > 1e5 for array in fields.values()], 3)
+    for kind, chosen in (("all", large | ~large), ("large", large), ("small", ~large)):
+        encode, peer, decode, other = gmean(np.array(rows)[chosen, 5:])
+        print(f"speed over SZ3's, {kind}: encode {peer / encode:.2f}, decode {other / decode:.2f}")
     print(f"worst cost of the lattice: {max(row[4] for row in rows):.2f}")
     print("lossless ratio over pcodec's:", *(f"{name} {v:.2f}," for name, v in lossless.items()))
     print(f"  geometric mean {gmean(list(lossless.values())):.2f}\n")

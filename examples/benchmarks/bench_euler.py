@@ -85,7 +85,6 @@ def race(problem: euler.Problem, error: Callable, target: float, grids: dict[str
             f"{name}: {seconds:.3f} s to reach {target}, {seconds / needed['skeno']:.2f}x skeno's"
         )
     plt.axhline(target, color="grey", linestyle=":")
-    plt.legend()
 
 
 def main() -> None:
@@ -115,6 +114,7 @@ def main() -> None:
         0.01,
         {"skeno": (40, 56, 72, 96), "Clawpack classic, MC": (96, 128, 176, 240)},
     )
+    plt.figlegend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     plt.savefig("bench_euler.png", dpi=100)
 
     for name, run in SOLVERS.items():

@@ -12,7 +12,7 @@ from ._run import Examples, Job, Run
 from ._training import Lesson, Settings, positive_part, restarts, split_rows
 
 _STEPS = 3000  # what the default number of epochs aims at
-_PRIOR = 3.0  # the shipped weights pull as hard as this many rows, so few rows move them little
+_PRIOR = 30.0  # the shipped weights pull as hard as this many rows, so few move them little
 
 
 class Learned(NamedTuple):
