@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels import Offset, Stream, Variable, lanewise, loop, maximum, traced, when, where
+from ..kernels import Offset, Stream, Tail, Variable, lanewise, loop, maximum, traced, when, where
 from ..networks import SingleForward, shipped_network
 from ..stencils import (
     JUMP,
@@ -47,6 +47,11 @@ class Cells(NamedTuple):
     def lines(self, n_lines: int) -> "Cells":
         """View the cells as equal lines, each without the wall that follows it."""
         return Cells(*(a[PAD:-PAD].reshape(n_lines, -1)[:, :-1] for a in self))
+
+
+def inside(*arrays: Array) -> list[Tail]:
+    """Hand arrays to a kernel from their first cell on."""
+    return [Tail(array, PAD) for array in arrays]
 
 
 class Kinks(NamedTuple):
@@ -106,7 +111,7 @@ def sudden_cells(cells: Cells, narrow: int, steep: int) -> Array:
     flags = np.zeros(len(cells.slopes), np.uint8)
     flag_sudden(
         len(flags) - 2 * PAD,
-        *(a[PAD:] for a in (*cells, flags)),
+        *inside(*cells, flags),
         narrow=narrow,
         steep=steep,
         lanes="register",
@@ -125,8 +130,8 @@ def find_breaks(cells: Cells, averages: bool) -> tuple[Array, Array, Array, Arra
     second, fourth, noise, scores = (np.empty(len(slopes)) for _ in range(4))
     for array in (second, fourth, noise, scores):
         array[:PAD] = array[-PAD:] = np.nan
-    write_differences(count, *(a[PAD:] for a in (*cells, second, fourth, noise)), lanes="register")
-    score_breaks(count, fourth[PAD:], noise[PAD:], scores[PAD:], lanes="register")
+    write_differences(count, *inside(*cells, second, fourth, noise), lanes="register")
+    score_breaks(count, *inside(fourth, noise, scores), lanes="register")
     found = np.flatnonzero(scores > 0)
     if not averages:  # the level cells of a staircase hold no kinks
         found = found[slopes[np.add.outer(found, (-2, 0, 2))].any(axis=1)]
@@ -152,12 +157,12 @@ def _node_slopes(cells: Cells, second: Array, fourth: Array, averages: bool) -> 
     how, state = {"averages": averages, "lanes": "register"}, np.array([1.0, 0.0])
     for start in range(PAD, size - PAD, _CHUNK):
         n = min(_CHUNK, size - PAD - start)
-        h, d, rough = cells.widths[start:], cells.slopes[start:], roughness[start:]
-        if write_roughness(n, h, d, second[start:], fourth[start:], rough, **how):
+        h, d, d2, d4, rough = (Tail(a, start) for a in (*cells[:2], second, fourth, roughness))
+        if write_roughness(n, h, d, d2, d4, rough, **how):
             write_candidates(n, h, d, inputs, candidates, **how)
             _network(averages)(n, inputs, blends)
-        write_rows(n, h, d, fourth[start:], rough, candidates, blends, rows, **how)
-        _eliminate(n, rows, factors[start:], slopes[start:], state)
+        write_rows(n, h, d, d4, rough, candidates, blends, rows, **how)
+        _eliminate(n, rows, factors[start:], Tail(slopes, start), state)
     _substitute(size - 1, factors, slopes)
     return slopes, roughness
 
@@ -174,9 +179,7 @@ def fit_spline(cells: Cells, averages: bool) -> Spline:
     left, right, h, quartic = slopes, np.append(slopes[1:], 0), work.widths, None
     if averages:
         quartic = np.zeros(len(h))
-        _write_quartics(
-            len(h) - 2 * PAD, *(a[PAD:] for a in (h, work.slopes, fourth, roughness, quartic))
-        )
+        _write_quartics(len(h) - 2 * PAD, *inside(h, work.slopes, fourth, roughness, quartic))
     breaks = np.concatenate([sudden, found])
     for ends, step in ((left, -1), (right, 1)):  # a node alone between walls has no slope
         alone = breaks[np.isnan(work.slopes[breaks + step])]

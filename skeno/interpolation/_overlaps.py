@@ -7,7 +7,7 @@ import numpy as np
 from ..kernels import Offset, Stream, Variable, lanewise, loop, maximum, minimum, where
 from ..stencils import mean_slope, valid
 from ..support import Array
-from ._hermite import PAD, Cells, Kinks, Spline, doubled, fit_spline
+from ._hermite import PAD, Cells, Kinks, Spline, doubled, fit_spline, inside
 
 _EPS = float(np.finfo(float).eps)
 
@@ -105,7 +105,7 @@ def remap_columns(averages: Array, edges: Array, new_edges: Array, monotone: boo
 
     spline = fit_spline(cells, averages=True)
     if monotone:
-        _limit(len(starts) - 2 * PAD, *(a[PAD:] for a in (cells.slopes, *spline[:3])))
+        _limit(len(starts) - 2 * PAD, *inside(cells.slopes, *spline[:3]))
         spline = _as_steps(spline, cells.slopes)
     pieces = [cells.slopes, *spline[:3]]
     at, places, sides = _halves(spline.kinks, starts, stops, cells.slopes)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..kernels import Stream, lanewise, maximum, where
 from ..support import Array
-from ._hermite import PAD, Cells, Kinks, Spline
+from ._hermite import PAD, Cells, Kinks, Spline, inside
 
 _CONTRAST = 8  # how many times a corner turns more than the samples next to it
 _FEWEST, _FARTHEST = 6, 16  # corners in a stretch, and cells from one to the next
@@ -26,7 +26,7 @@ def _flag_corners(slopes: Stream, fuzz: Stream, out: Stream) -> None:
 def _straight_cells(cells: Cells, kinks: Kinks, n: int) -> Array:
     """Return the cells of all polygons, in lines of `n` samples."""
     flags = np.zeros(len(cells.slopes), bool)
-    _flag_corners(len(flags) - 2 * PAD, *(a[PAD:] for a in (*cells[1:], flags.view(np.uint8))))
+    _flag_corners(len(flags) - 2 * PAD, *inside(*cells[1:], flags.view(np.uint8)))
     corners = np.flatnonzero(flags)
     lines, known = (corners - PAD) // n, np.isin(corners, kinks.cells + (kinks.shares > 0.5))
     cuts = np.flatnonzero((np.diff(corners) > _FARTHEST) | (np.diff(lines) > 0)) + 1

@@ -16,7 +16,7 @@ from ._integers import (
 from ._jit import kernel, part
 from ._lanes import DOUBLE, LANE_OPS, Lanes, Operand, maximum, minimum, shortcut, total, where
 from ._lanewise import lanewise, larger_size
-from ._streams import Stream
+from ._streams import Stream, Tail
 from ._traced import traced
 
 __all__ = [
@@ -27,6 +27,7 @@ __all__ = [
     "Offset",
     "Operand",
     "Stream",
+    "Tail",
     "Variable",
     "double_precision",
     "either",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import sys
-from typing import Any
+from typing import Any, NamedTuple
 
 from llvmlite import ir
 from numba import types
@@ -14,6 +14,13 @@ from ._lanes import DOUBLE, INT32, INT64, Lanes, broadcast, shuffle
 from ._numba import cgutils
 
 Key = Index | tuple[Index, ...]
+
+
+class Tail(NamedTuple):
+    """An argument that arrives as ``array[start:]``, and may also be read before its start."""
+
+    array: Any
+    start: int
 
 
 def _resized(builder: Any, value: Any, vector: Any) -> Any:

@@ -18,7 +18,7 @@ from ._integers import Offset, builders
 from ._jit import variant
 from ._lanes import DOUBLE, FLOAT, INT32, Lanes, broadcast
 from ._numba import cgutils
-from ._streams import Stream
+from ._streams import Stream, Tail
 
 _body: Any = None  # each copy of _entry gets its own
 
@@ -33,7 +33,9 @@ def _argument(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     if isinstance(kind, types.BaseTuple):
         items = zip(kind, cgutils.unpack_tuple(builder, value))
         parts = [_argument(context, builder, *item) for item in items]
-        return kind.instance_class(*parts) if isinstance(kind, types.BaseNamedTuple) else parts
+        if not isinstance(kind, types.BaseNamedTuple):
+            return parts
+        return (Stream.after if kind.instance_class is Tail else kind.instance_class)(*parts)
     if isinstance(kind, types.Float):
         real = types.float64 if builder.real == DOUBLE else types.float32
         return Lanes(builder, broadcast(builder, context.cast(builder, value, kind, real), 1))
