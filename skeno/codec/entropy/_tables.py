@@ -60,7 +60,7 @@ def count_useful(top_token: Any) -> Any:
 class Tables(NamedTuple):
     """For each table: how to decode each state, and how to encode each token."""
 
-    #: ``next state << 23 | token << 16 | raw bits << 8 | state bits``
+    #: ``next state << 23 | token << 16 | all bits << 8 | state bits``. For `ESCAPE`, all is 63.
     decoding: Array
     #: A row for each table and token: the bias that gives the number of state bits, where its
     #: states are listed, its raw bits, and the bits that follow `ESCAPE` if it needs that.
@@ -110,7 +110,7 @@ def tables() -> Tables:
     entries = (
         ((own + ranks << width) - N_STATES) << 23
         | tokens << 16
-        | raw * (tokens != ESCAPE) << 8
+        | np.where(tokens == ESCAPE, 63, raw + width) << 8
         | width
     )
     states = np.empty(order.shape, np.uint16)

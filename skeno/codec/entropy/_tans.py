@@ -42,7 +42,17 @@ from ._tables import (
     default_choices,
     tables,
 )
-from ._tokens import ALPHABET, FIRST_CODE, FLAG, N_CONTEXTS, N_TOKENS, OVERRUN, RAW_BITS, TOKENS
+from ._tokens import (
+    ALPHABET,
+    FIRST_CODE,
+    FLAG,
+    N_CONTEXTS,
+    N_TOKENS,
+    OVERRUN,
+    RAW_BITS,
+    TOKENS,
+    Coder,
+)
 
 _TURNS = 4
 _CHOICE_BITS = 20  # what it costs to name a table
@@ -109,7 +119,7 @@ def _inherit(places: Stream, earlier: Stream, *, factor: int) -> None:
     places[0] = where(places[0] < 0, factor * earlier[0], places[0])
 
 
-class _TableReader:
+class _TableReader(Coder):
     def __init__(self, source: TableInput) -> None:
         self._source, self.alphabet, self._bit = source, source.alphabet, Variable(source.first_bit)
         self._bank, places = Variable(0), source.places
@@ -134,28 +144,44 @@ class _TableReader:
         self._bit.value += count
         return bits
 
-    def _token(self, context: Index) -> tuple[Offset, Offset]:
+    def _entry(self, context: Index, turn: int = 0) -> Offset:
         place = self._source.places.item(self._bank.value + context)
-        entry, bits = self._source.decoding.item(place + self._states[0].value), self._peek()
-        n_state, n_raw = entry & 63, entry >> 8 & 63
-        _rotate(self._states, (entry >> 23) + _low(bits, n_state))
-        self._bit.value += n_state + n_raw
-        return entry >> 16 & 63, _low(bits >> n_state, n_raw)
+        return self._source.decoding.item(place + self._states[turn].value)
+
+    def _token(self, context: Index) -> Offset:
+        entry = self._entry(context)
+        _rotate(self._states, (entry >> 23) + self._take(entry & 63))
+        return entry >> 16 & 63
 
     def begin_level(self, level: Offset) -> None:
         self._bank.value = (1 + least(level, N_BANKS - 1)) * N_CONTEXTS
 
     def flag(self, context: Offset, busy: Callable[[], Offset]) -> Offset:
-        return self._token(context)[0]
+        return self._token(context)
 
     def code(self, context: Index, marks: Stream, codes: Stream, k: Offset) -> None:
-        token, place = self._token(context)
-        codes[k] = self.alphabet.item(FIRST_CODE, token) + place
-        with when(token.equals(ESCAPE), rare=True):
-            token = self._take(6)
-            codes[k] = self.alphabet.item(FIRST_CODE, token) + self._take(
-                self.alphabet.item(RAW_BITS, token)
-            )
+        token = Variable(self._token(context))
+        with when(token.value.equals(ESCAPE), rare=True):
+            token.value = self._take(6)
+        first, n_raw = (self.alphabet.item(row, token.value) for row in (FIRST_CODE, RAW_BITS))
+        codes[k] = first + self._take(n_raw)
+
+    def code_several(self, contexts: list[Offset], marks: Stream, codes: Stream, k: Offset) -> None:
+        """Nearly always, one read holds the bits of all these tokens."""
+        entries = [self._entry(context, turn) for turn, context in enumerate(contexts)]
+        n_bits = sum(entries[1:], entries[0]) >> 8 & 255
+        with when(n_bits <= 57):
+            bits = self._peek()
+            self._bit.value += n_bits
+            for j, entry in enumerate(entries):
+                own, bits = _low(bits, entry >> 8 & 63), bits >> (entry >> 8 & 63)
+                _rotate(self._states, (entry >> 23) + _low(own, entry & 63))
+                first = self.alphabet.item(FIRST_CODE, entry >> 16 & 63)
+                codes[k + j] = first + (own >> (entry & 63))
+        with when(n_bits > 57, rare=True):
+            bank = contexts[0] - marks.item(k)
+            for at in loop(k, k + len(contexts)):
+                self.code(bank + marks.item(at), marks, codes, at)
 
     def end_run(self) -> None:
         a, b, c, d = (state.value for state in self._states)
@@ -204,7 +230,7 @@ class TableOutput(NamedTuple):
         )
 
 
-class _TableWriter:
+class _TableWriter(Coder):
     def __init__(self, target: TableOutput) -> None:
         self._target, self.alphabet = target, target.alphabet
         self._size, self._bank = Variable(0), Variable(0)

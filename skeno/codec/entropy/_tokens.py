@@ -73,6 +73,11 @@ class Coder(Protocol):
     def code(self, context: Index, marks: Stream, codes: Stream, k: Offset) -> None:
         """Write or read ``codes[k]``."""
 
+    def code_several(self, contexts: list[Offset], marks: Stream, codes: Stream, k: Offset) -> None:
+        """Do that for up to four codes from `k` on."""
+        for j, context in enumerate(contexts):
+            self.code(context, marks, codes, k + j)
+
     def end_run(self) -> None:
         """Finish a run."""
 
@@ -98,6 +103,6 @@ def code_run(coder: Coder, marks: Stream, codes: Stream, count: Offset) -> None:
             stop = least(start + GROUP, count)
             for first, last, n in ((start, stop & -4, 4), (stop & -4, stop, 1)):
                 for k in loop(first, last, n):
-                    for j, context in enumerate([marks.item(k + j) for j in range(n)]):
-                        coder.code(bank.value + context, marks, codes, k + j)
+                    contexts = [bank.value + marks.item(k + j) for j in range(n)]
+                    coder.code_several(contexts, marks, codes, k)
     coder.end_run()

@@ -24,6 +24,7 @@ from ..entropy._tokens import (
     QUIET_BELOW,
     RAW_BITS,
     SIZES,
+    Coder,
 )
 
 _SCALE_BITS, _LOW, _N_STATES = 15, 1 << 20, 4
@@ -89,7 +90,7 @@ def _initial_table() -> Array:
     return table
 
 
-class _AdaptiveReader:
+class _AdaptiveReader(Coder):
     def __init__(self, source: AdaptiveInput) -> None:
         self.data, self._registers, self._table, self.alphabet = source
         *self._states, self._word, self._bit = (
