@@ -75,7 +75,8 @@ class traced:
         self.__doc__ = function.__doc__
 
     def __call__(self, *arguments: Any, **constants: Any) -> float:
-        return self.compiled(**constants)(*arguments)
+        kernel = self._kernels.get(tuple(constants.items())) or self.compiled(**constants)
+        return kernel(*arguments)
 
     def trace(self, *arguments: Any, **constants: Any) -> Any:
         """Make the function part of the kernel that is being traced."""

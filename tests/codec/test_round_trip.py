@@ -234,6 +234,23 @@ def test_a_stack_costs_no_more_than_its_slices(axis):
         assert moved.nbytes / round_trip(moved, tolerance) < 1.05 * slices
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_a_tall_stack_of_mixed_slices_costs_no_more_than_they_do(seed):
+    rng = np.random.default_rng(seed)
+    noise = rng.normal(size=(32, 99, 99))
+    kinds = [
+        lambda k: rng.uniform(1, 1e3) * field(99),
+        lambda k: noise[k] * (1 + k),
+        lambda k: np.rint(3 * noise[k]) * 7,
+        lambda k: np.full((99, 99), rng.normal(0, 1e3)),
+    ]
+    n = rng.integers(12, 33)
+    picks = np.resize(rng.integers(4, size=rng.choice([2, 4, n])) if seed else 3, n)
+    stack = np.array([kinds[pick](k) for k, pick in enumerate(picks)])
+    slices = sum(len(compress(part, 0.01)) for part in stack)
+    assert stack.nbytes / round_trip(stack, 0.01) < 1.05 * slices
+
+
 @pytest.mark.parametrize("noise", [0.5, 20])
 @pytest.mark.parametrize(
     "unpack",

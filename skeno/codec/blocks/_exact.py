@@ -84,11 +84,12 @@ def count_levels(sample: Array) -> float:
 
 
 def from_levels(
-    found: Survey, flat: Array, least_gap: float, pack: Callable[[Array], bytes]
+    found: Survey, flat: Array, least_gap: float, tried: float, pack: Callable[[Array], bytes]
 ) -> list[Candidate]:
     """Plan for values that repeat, if most are more than `least_gap` apart.
 
     Levels that lie near a lattice keep their places on it, which are easier to predict than ranks.
+    That is no gain if the lattice is the one of gap `tried`.
     """
     levels = np.unique(flat if found.special is None else flat[~found.special])
     wide = levels.astype(np.float64)
@@ -102,6 +103,8 @@ def from_levels(
             return [_by_formula(found, packing, packing.unit)]
         places = np.rint((wide - wide[0]) / gap)
         if places[-1] < min(len(flat), 4 * len(levels)) and np.diff(places).all():
+            if abs(gap - tried) * places[-1] < 0.5 * gap:
+                return []
             listed = np.interp(np.arange(places[-1] + 1), places, wide).astype(flat.dtype)
             listed[places.astype(np.intp)] = levels
             grid = np.rint((found.values - wide[0]) / gap)

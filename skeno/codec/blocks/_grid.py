@@ -71,7 +71,7 @@ def _candidates(
         )
         wanted = sparse and (tolerance or not first or not is_float or n_levels <= 16)
         if wanted or (not first and gap and not goal.is_list):
-            yield from from_levels(found, flat, 2 * tolerance, pack)
+            yield from from_levels(found, flat, 2 * tolerance, spaced * (tolerance > 0), pack)
     yield None
     if is_float:
         yield as_fixed_point(found, flat)

@@ -8,11 +8,11 @@ import numpy as np
 from ...support import Array
 from ..container._fields import Reader, corrupt, little_endian, sized
 from ._grid import decode_grid_block, encode_grid_block
+from ._slices import encode_slices
 from ._survey import Goal, survey
 
 RAW, CONSTANT, OLD_GRID, OLD_BITS, GRID, SLICES = range(6)
 _LONG_ROW = 32
-_MOST_SLICES, _SMALLEST_SLICE = 32, 1024  # for coding them one by one to be worth a try
 _DEEPEST = 4  # blocks within blocks
 
 
@@ -61,38 +61,21 @@ def encode_block(
         )
         loose = None if free is None else free.ravel()
         method, (body, order) = GRID, encode_grid_block(block, found, goal, loose, pack)
-        axis = _unlike_axis(block.shape, order) if depth == 0 else None
-        slices = axis is not None and _encode_slices(block, goal, [free, exact], axis, len(body))
-        method, body = (SLICES, slices) if slices else (method, body)
+        if depth == 0:
+            step = max(2 * goal.tolerance * (not goal.pointwise), 1e-7 * (found.high - found.low))
+            one = functools.partial(_encode_slice, block, goal, [free, exact])
+            if slices := encode_slices(
+                found.values.reshape(block.shape), step, order, one, len(body)
+            ):
+                method, body = SLICES, slices
     if method == RAW or len(body) >= block.nbytes:
         method, body = RAW, little_endian(flat).tobytes()
     return bytes([turns << 6 | method]) + body
 
 
-def _encode_slices(block: Array, goal: Goal, masks: list, axis: int, to_beat: int) -> bytes | None:
-    """Code the slices one by one, unless that takes `to_beat` bytes or more."""
-
-    @functools.cache
-    def encoded(k: int) -> bytes:
-        free, exact = (None if mask is None else mask.take(k, axis) for mask in masks)
-        return sized(encode_block(block.take(k, axis), goal, free, exact, 1))
-
-    n = block.shape[axis]
-    if n > 4:  # slices that cost their share of the whole are alike, and the others are spared
-        shares = [len(encoded(k)) * n / to_beat for k in (n // 4, 3 * n // 4)]
-        if 0.85 < min(shares) <= max(shares) < 1.25 and sum(shares) > 1.96:
-            return None
-    data = b"".join([bytes([axis]), *map(encoded, range(n))])
-    return data if len(data) < to_beat else None
-
-
-def _unlike_axis(shape: tuple[int, ...], order: tuple[int, ...]) -> int | None:
-    """Return a short axis that the last stages avoid: its slices may be too unlike to share."""
-    for axis in (0, 1):
-        few = 1 < shape[axis] <= _MOST_SLICES and math.prod(shape) >= _SMALLEST_SLICE * shape[axis]
-        if few and order and axis not in order[-4:]:
-            return axis
-    return None
+def _encode_slice(block: Array, goal: Goal, masks: list, axis: int, k: int) -> bytes:
+    free, exact = (None if mask is None else mask.take(k, axis) for mask in masks)
+    return sized(encode_block(block.take(k, axis), goal, free, exact, 1))
 
 
 def decode_block(data: memoryview, out: Array, free: Array | None = None, depth: int = 0) -> None:

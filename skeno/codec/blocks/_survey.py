@@ -86,7 +86,8 @@ def _find_ends(values: Stream, ends: Stream) -> Offset:
 
 
 @functools.lru_cache(maxsize=16)
-def _spread(n: int) -> Array:
+def spread_windows(n: int) -> Array:
+    """Return the places of five neighbours, as columns, all over `n` values."""
     return (np.unique((_GOLDEN * n).astype(np.intp)) + np.arange(5)[:, None]).clip(0, n - 1)
 
 
@@ -175,7 +176,7 @@ def survey(flat: Array, goal: Goal, special: Array | None, marks: bool = True) -
         if np.mean(beyond) < 0.1:
             set_aside(beyond)
             lows, highs, _ = find_ends(values)
-    windows = values[_spread(len(values))].astype(np.float64, copy=False)
+    windows = values[spread_windows(len(values))].astype(np.float64, copy=False)
     if special is not None:
         windows = windows[:, ~np.isnan(windows).any(axis=0)]
     return Survey(
