@@ -15,7 +15,8 @@ import numpy as np
 import torch
 from training_fields import fields, flows
 
-from skeno.interpolation._hermite import PAD, find_breaks
+from skeno.interpolation._cells import PAD
+from skeno.interpolation._hermite import find_breaks
 from skeno.interpolation._spline_pieces import table_cells
 from skeno.networks._modules import Perceptron
 from skeno.networks._run import Examples, Job

@@ -1,57 +1,29 @@
-"""The pieces of a spline that breaks at jumps and kinks, from the widths and secants of cells.
+"""The pieces of a spline that breaks at jumps and kinks, from the widths and secants of cells."""
 
-Many lines are handled as one, with a wall between each two.
-"""
-
-import functools
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels import Offset, Stream, Tail, Variable, lanewise, loop, maximum, traced, when, where
-from ..networks import SingleForward, shipped_network
+from ..kernels import (
+    Stream,
+    lanewise,
+    maximum,
+    where,
+)
 from ..stencils import (
     JUMP,
     KINK,
-    N_BLENDS,
-    N_SLOPE_INPUTS,
     flag_sudden,
     nearest_fourth,
     resolve_breaks,
     score_breaks,
     valid,
-    write_candidates,
     write_differences,
-    write_roughness,
-    write_rows,
 )
 from ..support import Array
-
-PAD = 8  # walls before the first cell and after the last
-_CHUNK = 4096
-
-
-class Cells(NamedTuple):
-    """Flat arrays with `PAD` walls at both ends. `fuzz` is how far rounding can move a slope."""
-
-    widths: Array
-    slopes: Array
-    fuzz: Array
-
-    @classmethod
-    def walls(cls, count: int) -> "Cells":
-        """Make room for `count` cells, all of them walls so far."""
-        return cls(*(np.full(count + 2 * PAD, fill) for fill in (1.0, np.nan, 1.0)))
-
-    def lines(self, n_lines: int) -> "Cells":
-        """View the cells as equal lines, each without the wall that follows it."""
-        return Cells(*(a[PAD:-PAD].reshape(n_lines, -1)[:, :-1] for a in self))
-
-
-def inside(*arrays: Array) -> list[Tail]:
-    """Hand arrays to a kernel from their first cell on."""
-    return [Tail(array, PAD) for array in arrays]
+from ._cells import PAD, Cells, inside
+from ._node_slopes import node_slopes
 
 
 class Kinks(NamedTuple):
@@ -71,39 +43,6 @@ class Spline(NamedTuple):
     quartic: Any
     jumps: Array
     kinks: Kinks
-
-
-@traced
-def _eliminate(count: Offset, rows: Stream, factors: Stream, sides: Stream, state: Stream) -> None:
-    """Pivots are ratios of minors, whose recurrence does not wait for a division."""
-    minor, pull, side = map(Variable, (state[0], state[1], sides[-1]))
-    for k in loop(0, count):
-        before = where(abs(rows[0, k]) > 0, minor.value, 1)  # so no line's rounding reaches another
-        minor.value, pull.value = before - rows[0, k] * pull.value, rows[1, k] * before
-        share = before / minor.value
-        factors[k] = rows[1, k] * share
-        sides[k] = side.value = rows[2, k] * share - rows[0, k] * share * side.value
-        with when(abs(minor.value) < 2.0**-300, rare=True):
-            minor.value, pull.value = minor.value * 2.0**300, pull.value * 2.0**300
-    state[0], state[1] = minor.value, pull.value
-
-
-@traced
-def _substitute(count: Offset, factors: Stream, sides: Stream) -> None:
-    slope = Variable(sides[count])
-    for k in loop(1, count + 1):
-        sides[count - k] = slope.value = sides[count - k] - factors[count - k] * slope.value
-
-
-@functools.cache
-def _network(averages: bool) -> SingleForward:
-    return SingleForward(shipped_network("faces" if averages else "slopes"))
-
-
-def doubled(array: Array, at: Array, out: Array | None = None) -> Array:
-    """Repeat the entries `at`, to make room for the second halves of cells with kinks."""
-    starts, stops = [0, *at.tolist()], [*(at + 1).tolist(), None]
-    return np.concatenate([array[a:b] for a, b in zip(starts, stops)], out=out)
 
 
 def sudden_cells(cells: Cells, narrow: int, steep: int) -> Array:
@@ -146,27 +85,6 @@ def find_breaks(cells: Cells, averages: bool) -> tuple[Array, Array, Array, Arra
     return sudden, found, second, fourth
 
 
-def _node_slopes(cells: Cells, second: Array, fourth: Array, averages: bool) -> tuple[Array, Array]:
-    """Return the slope and the roughness at each node."""
-    size = len(cells.slopes)
-    roughness, factors, slopes = (np.zeros(size) for _ in range(3))
-    inputs, blends = (
-        np.zeros((n, _CHUNK + 16), np.float32) for n in (N_SLOPE_INPUTS[averages], N_BLENDS)
-    )
-    candidates, rows = np.zeros((N_BLENDS + 3, _CHUNK + 8)), np.empty((3, _CHUNK + 8))
-    how, state = {"averages": averages, "lanes": "register"}, np.array([1.0, 0.0])
-    for start in range(PAD, size - PAD, _CHUNK):
-        n = min(_CHUNK, size - PAD - start)
-        h, d, d2, d4, rough = (Tail(a, start) for a in (*cells[:2], second, fourth, roughness))
-        if write_roughness(n, h, d, d2, d4, rough, **how):
-            write_candidates(n, h, d, inputs, candidates, **how)
-            _network(averages)(n, inputs, blends)
-        write_rows(n, h, d, d4, rough, candidates, blends, rows, **how)
-        _eliminate(n, rows, factors[start:], Tail(slopes, start), state)
-    _substitute(size - 1, factors, slopes)
-    return slopes, roughness
-
-
 def fit_spline(cells: Cells, averages: bool) -> Spline:
     """Fit all lines. With `averages` the slopes are those, and smooth cells get quartics."""
     widths = cells.widths[PAD : -PAD : len(cells.widths) // 64 + 1]
@@ -175,7 +93,7 @@ def fit_spline(cells: Cells, averages: bool) -> Spline:
     scaled = cells.widths if abs(exponent) < 16 else np.ldexp(cells.widths, -exponent)  # for h⁴
     work = Cells(scaled, cells.slopes.copy(), cells.fuzz)
     sudden, found, second, fourth = find_breaks(work, averages)
-    slopes, roughness = _node_slopes(work, second, fourth, averages)
+    slopes, roughness = node_slopes(work, second, fourth, averages)
     left, right, h, quartic = slopes, np.append(slopes[1:], 0), work.widths, None
     if averages:
         quartic = np.zeros(len(h))

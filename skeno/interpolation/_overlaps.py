@@ -4,10 +4,23 @@ import math
 
 import numpy as np
 
-from ..kernels import Offset, Stream, Variable, lanewise, loop, maximum, minimum, where
+from ..kernels import (
+    Lanes,
+    Offset,
+    Stream,
+    Variable,
+    integer,
+    lanewise,
+    loop,
+    maximum,
+    minimum,
+    traced,
+    where,
+)
 from ..stencils import mean_slope, valid
 from ..support import Array
-from ._hermite import PAD, Cells, Kinks, Spline, doubled, fit_spline, inside
+from ._cells import PAD, Cells, doubled, inside
+from ._hermite import Kinks, Spline, fit_spline
 
 _EPS = float(np.finfo(float).eps)
 
@@ -60,6 +73,29 @@ def _average(
         k.value, cell.value = where(done, k.value, k.value + 1), where(done, following, cell.value)
 
 
+@lanewise
+def _write_cells(averages: Stream, edges: Stream, cells: list[Stream]) -> Lanes:
+    cells[0][0], cells[1][0] = edges[1] - edges[0], averages[0]
+    return where(valid(averages[0]), averages[0], 0)
+
+
+@lanewise
+def _write_fuzz(size: Lanes, cells: list[Stream]) -> Lanes:
+    cells[2][0] = 4 * _EPS * size + 1e-300
+    return where(cells[0][0] > 0, 0, 1)
+
+
+@traced
+def _lay_out(averages: Stream, edges: Stream, cells: list[Stream]) -> Offset:
+    """Fill the cells between the walls, and count the columns that have an empty one."""
+    n, n_empty = averages.length(1), Variable(0)
+    for column in loop(0, averages.length()):
+        own = [array.after(column * (n + 1)) for array in cells]
+        size = _write_cells.trace(n, averages.part(column), edges.part(column), own, lanes=4)
+        n_empty.value += integer(_write_fuzz.trace(n, size, own, lanes=4))
+    return n_empty.value
+
+
 def _as_steps(spline: Spline, means: Array) -> Spline:
     """Make each jump within a cell a plain step between its neighbours' faces."""
     cells = spline.kinks.cells
@@ -87,13 +123,11 @@ def _halves(kinks: Kinks, starts: Array, stops: Array, means: Array) -> tuple[Ar
 def remap_columns(averages: Array, edges: Array, new_edges: Array, monotone: bool) -> Array:
     """Remap the rows of float64 `averages`. All edges rise, and have a row for each."""
     n_columns = len(averages)
-    cells = Cells.walls(edges.size)
-    view = cells.lines(n_columns)
-    view.widths[...], view.slopes[...] = np.diff(edges), averages
-    view.fuzz[...] = 4 * _EPS * np.fmax.reduce(np.abs(averages), axis=1)[:, None] + 1e-300
-    starts = np.concatenate([np.zeros(PAD), edges.ravel(), np.zeros(PAD)])
+    cells, starts = Cells.walls(edges.size), np.zeros(edges.size + 2 * PAD)
+    starts[PAD:-PAD] = edges.ravel()
+    n_empty = _lay_out(averages, edges, tuple(inside(*cells)))
     bounds = PAD + edges.shape[1] * np.arange(n_columns + 1)
-    if not view.widths.all():
+    if n_empty:
         kept = cells.widths > 0
         cells, starts, bounds = (
             Cells(*(a[kept] for a in cells)),

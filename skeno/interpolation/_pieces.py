@@ -6,7 +6,8 @@ from ..kernels import Lanes, Offset, Stream, lanewise, total
 from ..predictors import Tile, tile_indices
 from ..stencils import Ghosts, eno, lanes_for
 from ..support import Array
-from ._hermite import PAD, sudden_cells
+from ._cells import PAD
+from ._hermite import sudden_cells
 from ._spline_pieces import table_cells
 
 _EPS = float(np.finfo(float).eps)

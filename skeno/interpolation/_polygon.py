@@ -8,7 +8,8 @@ import numpy as np
 
 from ..kernels import Stream, lanewise, maximum, where
 from ..support import Array
-from ._hermite import PAD, Cells, Kinks, Spline, inside
+from ._cells import PAD, Cells, inside
+from ._hermite import Kinks, Spline
 
 _CONTRAST = 8  # how many times a corner turns more than the samples next to it
 _FEWEST, _FARTHEST = 6, 16  # corners in a stretch, and cells from one to the next

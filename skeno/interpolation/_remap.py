@@ -106,7 +106,9 @@ def remap(
     def work(start: int) -> None:
         index = np.unravel_index(np.arange(start, min(start + size, n_columns)), shape or (1,))
         means, old, new = (np.ascontiguousarray(view[index], np.float64) for view in views)
-        check_finite(np.fmax.reduce(np.abs(means), None, initial=0, keepdims=True), "averages")
+        check_finite(
+            np.array([f.reduce(means, None, initial=0) for f in (np.fmin, np.fmax)]), "averages"
+        )
         falling, new_falling = (
             _put_in_order(e, name, index if shape else ())
             for e, name in ((old, "edges"), (new, "new_edges"))

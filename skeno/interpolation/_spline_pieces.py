@@ -4,7 +4,8 @@ import numpy as np
 
 from ..kernels import Lanes, Offset, Stream, Variable, lanewise, larger_size, loop, traced
 from ..support import Array
-from ._hermite import PAD, Cells, Spline, doubled, fit_spline
+from ._cells import PAD, Cells, doubled
+from ._hermite import Spline, fit_spline
 from ._monotone import make_monotone
 from ._polygon import straighten_polygons
 from ._rounding import rounding_error
@@ -97,7 +98,7 @@ def spline_pieces(x: Array, y: Array, monotone: bool, split: bool) -> Pieces:
     if len(lines) > 1:
         c = np.stack([np.append(row, 0).reshape(-1, n)[:, :-1].T for row in c])
     c, breaks = c.reshape(4, n - 1 + len(at), -1), doubled(x, at) if len(at) else x
-    doubled(lines[:, :-1].T, at, out=c[3])
+    c[3] = doubled(lines[0, :-1], at)[:, None] if len(at) else lines[:, :-1].T
     if len(at):
         first = at + np.arange(len(at))
         before, after = (side[:, order] for side in spline.kinks[2:])

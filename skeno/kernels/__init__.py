@@ -4,19 +4,19 @@ from ._integers import (
     Index,
     Offset,
     Variable,
-    double_precision,
     either,
     everywhere,
     integer,
     least,
     loop,
     most,
+    precision,
     when,
 )
 from ._jit import kernel, part
 from ._lanes import DOUBLE, LANE_OPS, Lanes, Operand, maximum, minimum, shortcut, total, where
 from ._lanewise import lanewise, larger_size
-from ._streams import Stream, Tail
+from ._streams import Stream, Tail, scratch
 from ._traced import traced
 
 __all__ = [
@@ -29,7 +29,6 @@ __all__ = [
     "Stream",
     "Tail",
     "Variable",
-    "double_precision",
     "either",
     "everywhere",
     "integer",
@@ -42,6 +41,8 @@ __all__ = [
     "minimum",
     "most",
     "part",
+    "precision",
+    "scratch",
     "shortcut",
     "total",
     "traced",

@@ -8,7 +8,7 @@ from typing import Any
 
 from llvmlite import ir
 
-from ._lanes import DOUBLE, INT64, Lanes, broadcast
+from ._lanes import DOUBLE, FLOAT, INT64, Lanes, broadcast
 from ._numba import cgutils
 
 #: The builder of the kernel being traced is the last. numba compiles under one global lock.
@@ -128,10 +128,10 @@ def when(condition: Index | Lanes, rare: bool = False) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def double_precision() -> Iterator[None]:
-    """Compute in float64 within the block."""
+def precision(bits: int) -> Iterator[None]:
+    """Compute in floats of 32 or 64 `bits` within the block."""
     builder = builders[-1]
-    outer, builder.real = builder.real, DOUBLE
+    outer, builder.real = builder.real, {32: FLOAT, 64: DOUBLE}[bits]
     yield
     builder.real = outer
 

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import copy
+import math
 import sys
 from typing import Any, NamedTuple
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 
@@ -21,6 +23,13 @@ class Tail(NamedTuple):
 
     array: Any
     start: int
+
+
+def scratch(shape: tuple[int, ...], fill: float = 0.0, dtype: Any = np.float64) -> Any:
+    """Return a work array that starts on a cache line, so that no whole vector lies across two."""
+    size = math.prod(shape)
+    flat = np.full(size + 64, fill, dtype)
+    return flat[-flat.ctypes.data % 64 // flat.itemsize :][:size].reshape(shape)
 
 
 def _resized(builder: Any, value: Any, vector: Any) -> Any:

@@ -1,6 +1,6 @@
 """ReLU networks as plain arrays: forward pass, exact constructions, training, shipped weights."""
 
-from ._dense import SingleForward
+from ._dense import BLOCK, SingleForward
 from ._exact_eno import MAX_PAPER_ORDER, eno_network, paper_eno_network
 from ._exact_enosr import approximate_enosr_network, enosr_network
 from ._exact_mp import mp_network
@@ -15,6 +15,7 @@ from ._shipped import SHIPPED_ORDERS, shipped_midpoints, shipped_network
 from ._training import Lesson, Settings, train
 
 __all__ = [
+    "BLOCK",
     "MAX_PAPER_ORDER",
     "SHIPPED_ORDERS",
     "Design",

@@ -1,9 +1,10 @@
 """Dense layers on blocks of stencils, with several sums held in registers at once."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
-from ..kernels import Offset, Stream, Variable, lanewise, least, loop, maximum, traced
-from ..support import Array
+from ..kernels import Offset, Stream, Variable, lanewise, loop, maximum, precision, scratch
 from ._network import ReLUNetwork
 
 BLOCK = 32  # stencils whose activations are held at once
@@ -26,41 +27,37 @@ def write_sums(
         a[target + stride * place, 0] = maximum(total.value, 0) if rectify else total.value
 
 
-@lanewise
-def _copy(source: Stream, row: Offset, target: Stream, other: Offset) -> None:
-    target[other, 0] = source[row, 0]
+class SingleForward(NamedTuple):
+    """A network in float32, for outputs that only weigh other values. It runs in traced code.
 
-
-@traced
-def _evaluate(count: Offset, inputs: Stream, layers: list[Stream], a: Stream, out: Stream) -> None:
-    """Each layer's inputs are followed by a row of ones, for the biases."""
-    for first in loop(0, count, BLOCK):
-        n, source = least(count - first, BLOCK), inputs.length() * 0
-        for k in loop(0, inputs.length()):
-            _copy.trace(n, inputs.after(first), k, a, k, padded=True)
-        for weights in layers:
-            target, hidden = source + weights.length(1), weights is not layers[-1]
-            for row in loop(0, weights.length(), GROUP):
-                rows = [(row + k,) for k in range(GROUP)]
-                how = {"rectify": hidden, "padded": True, "lanes": "two registers"}
-                write_sums.trace(n, a, source, target + row, weights, rows, stride=1, **how)
-            source = target
-        for k in loop(0, out.length()):
-            _copy.trace(n, a, source + k, out.after(first), k, padded=True)
-
-
-class SingleForward:
-    """A network in float32, for outputs that only weigh other values. Its layers' sizes are
-    multiples of `GROUP`, and the rows that it reads and writes have room for whole blocks.
+    Its layers' sizes are multiples of `GROUP`. `a` holds a block of activations: each layer's
+    inputs, followed by a row of ones for the biases, and last the outputs.
     """
 
-    def __init__(self, network: ReLUNetwork) -> None:
-        pairs = zip(network.weights, network.biases)
-        self._layers = tuple(np.column_stack(pair).astype(np.float32) for pair in pairs)
+    layers: Any
+    a: Any
 
-    def __call__(self, count: int, inputs: Array, out: Array) -> None:
-        """Write the outputs for the first `count` columns of `inputs`."""
-        n_rows = sum(layer.shape[1] for layer in self._layers) + len(self._layers[-1])
-        _evaluate(
-            count, inputs, self._layers, np.ones((n_rows, BLOCK), np.float32), out, single=True
+    @classmethod
+    def of(cls, network: ReLUNetwork) -> "SingleForward":
+        """Make room for one thread's work."""
+        layers = [np.column_stack(pair) for pair in zip(network.weights, network.biases)]
+        n_rows = sum(layer.shape[1] for layer in layers) + len(layers[-1])
+        return cls(
+            tuple(layer.astype(np.float32) for layer in layers),
+            scratch((n_rows, BLOCK), 1, np.float32),
         )
+
+    def run(self, count: Offset) -> Offset:
+        """Take `count` columns of the first rows of `a`, and return the first row of outputs."""
+        source = count * 0
+        for weights in self.layers:
+            target, hidden = source + weights.length(1), weights is not self.layers[-1]
+            with precision(32):
+                for row in loop(0, weights.length(), GROUP):
+                    rows = [(row + k,) for k in range(GROUP)]
+                    write_sums.trace(
+                        count, self.a, source, target + row, weights, rows,
+                        stride=1, rectify=hidden, padded=True, lanes="two registers",
+                    )  # fmt: skip
+            source = target
+        return source

@@ -8,7 +8,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels import Lanes, Offset, Stream, kernel, lanewise, least, loop, maximum, traced, where
+from ..kernels import (
+    Lanes,
+    Offset,
+    Stream,
+    kernel,
+    lanewise,
+    least,
+    loop,
+    maximum,
+    scratch,
+    traced,
+    where,
+)
 from ..stencils import Windows
 from ..support import Array
 from ._scaling import DEGREES, scaled
@@ -165,7 +177,7 @@ class Forward:
     def _run(self, source: Array, offsets: Array, out: Array) -> None:
         if len(offsets) != self._plan.n_inputs:
             raise ValueError(f"the network takes {self._plan.n_inputs} values, not {len(offsets)}")
-        a = np.zeros((_INPUTS + 2 * self._bank, _PITCH))
+        a = scratch((_INPUTS + 2 * self._bank, _PITCH))
         self._kernel(out.shape[1], source, offsets, self._tol, self._plan, a, self._classes, out)
 
 

@@ -15,7 +15,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels import LANE_OPS, Lanes, Offset, Stream, lanewise, least, loop, maximum, traced
+from ..kernels import (
+    LANE_OPS,
+    Lanes,
+    Offset,
+    Stream,
+    lanewise,
+    least,
+    loop,
+    maximum,
+    scratch,
+    traced,
+)
 from ..stencils import Windows, guarded, window_shape
 from ..support import Array
 from . import _builder
@@ -165,7 +176,7 @@ def _evaluate(
     def activate(n: Offset, weights: Stream, start: Offset, other: Offset, kind: str) -> None:
         for row in loop(0, m * weights.length(1), m):
             _activate.trace(
-                n, a, start + row, other + row, count=m, kind=kind, lanes=4, padded=True
+                n, a, start + row, other + row, count=m, kind=kind, lanes="register", padded=True
             )
 
     for first in loop(0, windows.size, BLOCK):
@@ -186,7 +197,9 @@ def _evaluate(
                 n, a, features + parity, k, layers.readout, [(k,)], stride=m, lanes=16, padded=True
             )
         window = [windows.offsets.item(k) for k in range(width)]
-        _finish.trace(n, flat, window, a, out.after(first), count=len(OUTPUT_PARITIES[m]), lanes=4)
+        _finish.trace(
+            n, flat, window, a, out.after(first), count=len(OUTPUT_PARITIES[m]), lanes="register"
+        )
 
 
 class MirroredForward:
@@ -215,7 +228,7 @@ class MirroredForward:
 
     def __call__(self, windows: Windows) -> Array:
         """Return a row for each target, and a column for each window."""
-        layers, a = self._layers, np.zeros((self._n_rows, BLOCK + 8))
+        layers, a = self._layers, scratch((self._n_rows, BLOCK + 8))
         out = np.empty((len(layers.readout), windows.size))
         _evaluate(
             windows, layers, windows.offsets[images(layers.width)], a, out, width=layers.width

@@ -9,7 +9,7 @@ their offset, and the spline's rows are corrected to be exact for quartics.
 
 from collections.abc import Callable
 
-from ..kernels import Lanes, Stream, lanewise, maximum, minimum, shortcut, total, where
+from ..kernels import Lanes, Offset, Stream, lanewise, maximum, minimum, shortcut, total, where
 from ._breaks import outward, valid
 from ._eno import differences
 
@@ -149,11 +149,12 @@ def nearest_fourth(fourth: Stream, order: tuple[int, ...]) -> Lanes:
 @lanewise
 def write_rows(
     widths: Stream, slopes: Stream, fourth: Stream, roughness: Stream, candidates: Stream,
-    blends: Stream, out: Stream, *, averages: bool,
+    outputs: Stream, row: Offset, out: Stream, *, averages: bool,
 ) -> None:  # fmt: skip
     """Write the factors of the slopes before and after a node, and the right-hand side.
 
     A run between walls is not-a-knot at its ends; a parabola with three nodes, a line with two.
+    The network's `outputs` start at `row`.
     """
     quartic = nearest_fourth(fourth, (0, 1, -1, 2, -2)) if averages else None
 
@@ -182,7 +183,7 @@ def write_rows(
 
     before, after, side = shortcut(has_before & has_after, lambda: [before, after, side], at_an_end)
     learned = candidates[N_BLENDS, 0] + total(
-        [blends[k, 0] * candidates[k, 0] for k in range(N_BLENDS)]
+        [outputs[row + k, 0] * candidates[k, 0] for k in range(N_BLENDS)]
     )
     learned = _clipped(learned, candidates[N_BLENDS + 1, 0], candidates[N_BLENDS + 2, 0])
     rough = roughness[0]

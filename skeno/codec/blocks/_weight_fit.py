@@ -15,12 +15,12 @@ from ...kernels import (
     Offset,
     Stream,
     Variable,
-    double_precision,
     integer,
     lanewise,
     loop,
     maximum,
     minimum,
+    precision,
     when,
     where,
 )
@@ -91,7 +91,7 @@ def absorb(encoder: Encoder, axis: Offset, n: int) -> None:
             parts = [a + b for a, b in zip(parts[::2], parts[1::2])]
         return parts[0]
 
-    with double_precision():
+    with precision(64):
         count = take()
         moments[axis, _LAST, _LAST] = moments[axis, _LAST, _LAST] + count
         for a in loop(0, integer(count > 0) * (n + 1)):
@@ -116,7 +116,7 @@ def propose(
             value.value = value.value - term(k)
         return value.value
 
-    with double_precision(), when(m[axis, _LAST, _LAST] >= 2 * n):
+    with precision(64), when(m[axis, _LAST, _LAST] >= 2 * n):
         count = m[axis, _LAST, _LAST]
         for a in loop(0, n):  # Cholesky with a ridge, and the forward substitution
             for b in loop(0, a):
