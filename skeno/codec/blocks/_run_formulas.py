@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from ...kernels import Index, Lanes, Offset, Stream, lanewise, minimum, shortcut, where
 from ..entropy._tokens import COPY_TOKEN, TOKENS, token_of
-from ._prediction import MISS, SIZE, Neighbourhood, Neighbours, grid_range
+from ._prediction import MISS, N_FEATURES, SIZE, Neighbourhood, Neighbours, grid_range
 
-LIVE, PREDICTED, SECOND, CUBIC, SOURCE, N_ROWS = range(6)
+LIVE, PREDICTED, SECOND, CUBIC, SOURCE, WEIGHTS, N_ROWS = range(7)
 
 
 class Run(NamedTuple):
@@ -39,11 +39,10 @@ def nearest(value: Lanes) -> Lanes:
 
 
 @lanewise
-def predict(
-    around: Neighbours, weights: list[Lanes], quantiser: Quantiser, run: Run, *, ndim: int
-) -> None:
+def predict(around: Neighbours, quantiser: Quantiser, run: Run, *, ndim: int) -> None:
     """Write both predictions, the centred cubic and the context."""
     seen = Neighbourhood(around, ndim)
+    weights = [run.rows.at(0, 1)[WEIGHTS, k] for k in range(N_FEATURES[ndim - 1])]
     run.rows[PREDICTED, 0], run.rows[SECOND, 0], context = seen.predict(weights, *quantiser)
     run.rows[CUBIC, 0] = seen.cubic
     run.marks[0] = where(run.is_live(), context, 0)

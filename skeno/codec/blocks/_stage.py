@@ -33,6 +33,7 @@ from ._prediction import N_FEATURES, WEIGHT_UNIT, Neighbours
 from ._run_formulas import (
     LIVE,
     SOURCE,
+    WEIGHTS,
     Quantiser,
     Run,
     nearest,
@@ -98,6 +99,11 @@ class _Grid:
             self.code_numbers(self.n, CHANGE)
             for k in loop(0, self.n):
                 weights[k] = weights[k] + numbers[k]
+            self.load_weights(axis)
+
+    def load_weights(self, axis: Offset) -> None:
+        for k in loop(0, self.n):
+            self.work.run[WEIGHTS, k] = self.work.weights[axis * GROUP + k] * WEIGHT_UNIT
 
     def neighbours(self, stage: Stage, z: Offset, y: Offset) -> tuple[Neighbours, Offset]:
         """Locate what a new row reads, and its own history. At an edge a side is 0."""
@@ -139,6 +145,7 @@ class _Grid:
         along = [axis.equals(k) for k in range(3)]
         fine_rows, quantiser = ky + ny * along[1], Quantiser(step, 1 / step, self.margin * step)
         self.coder.begin_level(stage.level)
+        self.load_weights(axis)
         for row in loop(0, kz * ky):
             add_ghosts(arena, stage.here + row * stage.pitch, kx)
         for row in loop(0, 2 if self.ndim > 1 else 0):
@@ -156,7 +163,9 @@ class _Grid:
                 whole_row, own = self.neighbours(stage, z, y)
                 fine_row = (z + along[0] * (z + 1)) * fine_rows + y + along[1] * (y + 1)
                 target = stage.there + fine_row * stage.fine_pitch
-                for x in loop(0, nx, RUN):
+                # LLVM would keep every address of a plain counter up to date, on the stack.
+                column = Variable(0)
+                for _ in loop(0, nx, RUN):
                     with when(done.value >= due.value, rare=True):
                         due.value = done.value + least(done.value, _LONGEST_WAIT)
                         gap.value = GROUP * most((due.value - done.value) // _SAMPLES_PER_UPDATE, 1)
@@ -166,14 +175,14 @@ class _Grid:
                             least(total - done.value, 2 * _LONGEST_WAIT)
                             + total * (stage.level > 0),
                         )
+                    x = column.value
                     count = least(nx - x, RUN)
+                    column.value += count
                     groups, around = count + 15 & -GROUP, whole_row.moved(x)
                     run = Run(work.run, RUN - count, work.marks, work.codes)
-                    weights = [work.weights[axis * GROUP + k] * WEIGHT_UNIT for k in range(self.n)]
                     predict.trace(
                         groups,
                         around,
-                        weights,
                         quantiser,
                         run,
                         ndim=self.ndim,
