@@ -16,21 +16,15 @@ import numpy as np
 from training_fields import FIELDS_IN_WORDS, N_FLOWS, flows
 from training_samples import Problem, problems
 
-from skeno.networks import (
-    Patches,
-    Provenance,
-    ScatterExamples,
-    ScatterLayers,
-    Settings,
-    random_scatter,
-    save_weights,
-    scatter_runs,
-)
-from skeno.scattered._context import survey
-from skeno.scattered._derivatives import differentiate
-from skeno.scattered._examples import join_examples, make_examples
-from skeno.scattered._samples import Samples
-from skeno.scattered._thinning import fair_subset
+from skeno.networks import Settings
+from skeno.networks._shipped import Provenance, save_weights
+from skeno.scattered import Samples
+from skeno.scattered.neighbours._thinning import fair_subset
+from skeno.scattered.network._context import survey
+from skeno.scattered.network._layers import Patches, ScatterLayers, random_scatter
+from skeno.scattered.training._derivatives import differentiate
+from skeno.scattered.training._runs import scatter_runs
+from skeno.scattered.training._training_data import ScatterExamples, join_examples, make_examples
 
 WEIGHTS = Path(__file__).parent.parent / "skeno" / "networks" / "weights"
 SEED = 0

@@ -28,7 +28,7 @@ from skeno import (
     enosr_shift,
 )
 from skeno.datasets import make_eno_stencils, make_enosr_stencils, make_midpoint_stencils
-from skeno.networks import Provenance, save_weights
+from skeno.networks._shipped import Provenance, save_weights
 
 WEIGHTS = Path(__file__).parent.parent / "skeno" / "networks" / "weights"
 SEED = 0

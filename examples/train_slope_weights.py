@@ -21,13 +21,15 @@ from scipy.ndimage import gaussian_filter1d
 from training_fields import FIELDS_IN_WORDS, fields, flows, spread
 from training_tables import Table, formula_table, row_table
 
-from skeno.interpolation._cells import PAD, Cells, Lines
-from skeno.interpolation._fit_kernels import MARGIN, survey
 from skeno.kernels import Tail
-from skeno.networks import Provenance, save_weights
-from skeno.networks._run import Examples, Job
-from skeno.networks._skorch import train_once
-from skeno.stencils import Columns, Piece, spline
+from skeno.networks import Examples, Job
+from skeno.networks._shipped import Provenance, save_weights
+from skeno.networks.training._skorch import train_once
+from skeno.spline import PAD, Cells, Lines, Piece
+from skeno.spline._block_steps import MARGIN, survey
+from skeno.spline._candidates import HIGH, N_DIRECTIONS, N_SLOPE_INPUTS, START, write_candidates
+from skeno.spline._columns import Columns
+from skeno.spline._slope_equations import write_roughness
 
 WEIGHTS = Path(__file__).parent.parent / "skeno" / "networks" / "weights"
 SEED = 0
@@ -43,7 +45,7 @@ BLURRED = 0.3
 GOOD_ENOUGH = 0.08
 #: The weight of errors above PCHIP's. Noise bounds their ratio by itself, and so needs less.
 PENALTY, NOISE_PENALTY = 4.0, 1.5
-_SEXTIC = spline.N_DIRECTIONS  # the first even direction leads to the slope of highest order
+_SEXTIC = N_DIRECTIONS  # the first even direction leads to the slope of highest order
 
 
 class Nodes(NamedTuple):
@@ -144,10 +146,10 @@ def examine(tables: list[Table], averages: bool) -> tuple[Nodes, np.ndarray]:
     work = np.zeros((len(Columns._fields), n + 2 * PAD + 2 * MARGIN))
     survey(Cells.of_points(*Lines(x, y, starts)), 0, n + 2 * PAD, work, 1.0, averages=averages)
     tails = Columns(*(Tail(row, MARGIN + PAD) for row in work))
-    inputs = np.empty((sum(spline.N_SLOPE_INPUTS[averages]), n), np.float32)
-    rows = np.empty((spline.HIGH + 1, n))
-    spline.write_roughness(n, tails, lanes=1)
-    spline.write_candidates(n, tails, inputs, rows, averages=averages, lanes=1)
+    inputs = np.empty((sum(N_SLOPE_INPUTS[averages]), n), np.float32)
+    rows = np.empty((HIGH + 1, n))
+    write_roughness(n, tails, lanes=1)
+    write_candidates(n, tails, inputs, rows, averages=averages, lanes=1)
     c = Columns(*work[:, MARGIN + PAD :][:, :n])
 
     d, h = np.nan_to_num(c.secant), np.diff(x, append=0)
@@ -168,13 +170,13 @@ def examine(tables: list[Table], averages: bool) -> tuple[Nodes, np.ndarray]:
         for a in (misses.sum(0), weight.sum(0), abs(truth * weight).sum(0), c.roughness)
     )
     scale = np.repeat(np.maximum.reduceat(abs(d), starts[:-1]), counts)
-    first, low, high = rows[spline.START :] - d
+    first, low, high = rows[START:] - d
     smooth = (1 - c.roughness) * (first + rows[_SEXTIC])
     fixed = first / scale, low / scale, high / scale, c.roughness, smooth / scale
     cell = np.nan_to_num([np.roll(d, -1) - d, limits[0] - d, limits[1] - d]) / scale
     probes[:2] *= scale
     probes /= np.repeat(error, counts)
-    parts = inputs, rows[: spline.START] / scale, fixed, cell, probes.reshape(-1, n)
+    parts = inputs, rows[:START] / scale, fixed, cell, probes.reshape(-1, n)
     nodes = Nodes(*(np.array(part, np.float32).T for part in parts))
     finite = np.logical_and.reduceat(
         np.all([abs(a).max(axis=1) < 1e12 for a in nodes], axis=0), starts[:-1]
@@ -214,7 +216,7 @@ def train(
         Examples(numbers[::step], np.zeros(len(counts))[::step], weight[::step] / weight.mean())
         for step in (1, 50)
     )
-    sizes = (*spline.N_SLOPE_INPUTS[averages], *HIDDEN, spline.N_DIRECTIONS)
+    sizes = (*N_SLOPE_INPUTS[averages], *HIDDEN, N_DIRECTIONS)
     module = functools.partial(TableLoss, nodes, np.append(0, np.cumsum(counts)))
     n_epochs = math.ceil(scale * N_EPOCHS)
     job = Job(*parts, "mirrored", sizes, True, 1e-5, 0.01, 256, n_epochs, "cpu", module=module)

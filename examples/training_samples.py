@@ -8,7 +8,7 @@ from scipy import fft, ndimage
 from skimage.measure import find_contours
 from training_fields import Generator, fronts, photograph, random_field, spread, synthetic
 
-from skeno.scattered._surroundings import surroundings
+from skeno.scattered.holes._surroundings import surroundings
 
 PLANE, VOLUME = (128, 128), (32, 32, 32)
 #: The share of the problems with each layout of the samples.

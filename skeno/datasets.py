@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .inputs import as_real_array, check_finite
 from .stencils import (
     ENOSR_WIDTH,
     LINE_WIDTH,
@@ -19,15 +20,7 @@ from .stencils import (
     enosr_shift,
     midpoint_examples,
 )
-from .support import (
-    Array,
-    as_real_array,
-    check_choice,
-    check_finite,
-    check_fits_memory,
-    check_integer,
-    check_rng,
-)
+from .support import Array, check_choice, check_fits_memory, check_integer, check_rng
 
 __all__ = [
     "disc_function",

@@ -18,10 +18,12 @@ PACKAGE = Path(skeno.__file__).parent
 #: A package imports only earlier ones.
 PACKAGES = [
     "support",
+    "inputs",
     "kernels",
     "stencils",
     "networks",
     "predictors",
+    "spline",
     "interpolation",
     "scattered",
     "multiresolution",
@@ -98,6 +100,9 @@ def test_classes_show_their_source_and_pickle_under_public_names():
         "skeno.euler._solve:solve",
         "skeno.interpolation._reconstruct:reconstruct",
         "skeno.interpolation._refine:refine",
+        "skeno.interpolation._remap:remap",
+        "skeno.networks._export:AnyWidth",
+        "skeno.scattered._gaps:fill_gaps",
         "skeno.stencils._shifts:eno_shift",
     ],
 )

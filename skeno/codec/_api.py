@@ -8,16 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..support import (
-    Array,
-    as_array,
-    check_integer,
-    check_n_jobs,
-    check_real,
-    gather_masks,
-    is_masked_array,
-    standard_floats,
-)
+from ..inputs import as_array, gather_masks, is_masked_array
+from ..support import Array, check_integer, check_n_jobs, check_real, standard_floats
 from ._arrays import check_compressible, decode_array, encode_array
 from ._options import check_keep, check_relative, typed_marks
 from .blocks._marks import MARK_GAP, find_ends, find_marks

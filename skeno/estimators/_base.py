@@ -11,6 +11,7 @@ from sklearn.base import BaseEstimator
 from sklearn.exceptions import NotFittedError
 from sklearn.utils.validation import check_consistent_length
 
+from ..inputs import check_weights, validate_rows
 from ..networks import (
     Forward,
     ReLUNetwork,
@@ -22,15 +23,9 @@ from ..networks import (
     train,
 )
 from ..predictors import Kernel, Traits
-from ..support import (
-    Array,
-    Public,
-    check_choice,
-    check_integer,
-    standard_floats,
-)
+from ..support import Array, Public, check_choice, check_integer, standard_floats
 from ._training_options import TrainingOptionsMixin
-from ._validation import check_weights, fitting, validate_rows
+from ._validation import fitting
 
 if TYPE_CHECKING:
     import torch

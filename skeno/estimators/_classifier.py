@@ -12,9 +12,10 @@ from sklearn.utils import assert_all_finite, column_or_1d
 from sklearn.utils.class_weight import compute_class_weight
 from sklearn.utils.multiclass import check_classification_targets
 
-from ..networks import Design, TrainingSet, torch_modules, warn
+from ..inputs import as_array
+from ..networks import Design, TrainingSet, torch_modules
 from ..predictors import Kernel
-from ..support import Array, as_array, check_choice, check_real, standard_floats
+from ..support import Array, check_choice, check_real, standard_floats, warn
 from ._base import Model, NetworkEstimator
 from ._labels import UNNAMED, explains, match_names, tally
 

@@ -11,12 +11,12 @@ from sklearn import get_config
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_array, check_is_fitted
 
+from ..inputs import check_finite, validate_rows, validate_shape
 from ..multiresolution import Lattice, Transform, full_depth
 from ..predictors import Rule
 from ..support import (
     Array,
     Public,
-    check_finite,
     check_fits_memory,
     check_flag,
     check_integer,
@@ -24,7 +24,7 @@ from ..support import (
     standard_floats,
 )
 from ._predictor_fit import PredictorMixin, check_repeatable, ready_predictor
-from ._validation import check_column_order, check_shape, fitting, validate_rows, validate_shape
+from ._validation import check_column_order, check_shape, fitting
 
 
 class MultiresolutionCompressor(

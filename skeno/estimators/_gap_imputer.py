@@ -9,15 +9,10 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ..networks import shipped_scatter
-from ..scattered import (
-    check_known_values,
-    check_max_distance,
-    fill_with,
-    layers_from_arrays,
-)
-from ..support import Array, Public, check_flag, check_n_jobs, gather_masks
-from ._validation import check_shape, fitting, validate_shape
+from ..inputs import check_known_values, gather_masks, validate_shape
+from ..scattered import check_max_distance, fill_with, layers_from_arrays, shipped_scatter
+from ..support import Array, Public, check_flag, check_n_jobs
+from ._validation import check_shape, fitting
 
 
 class GapImputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, metaclass=Public):

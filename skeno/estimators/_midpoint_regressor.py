@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ..inputs import as_real_array, check_finite
 from ..networks import (
     Mirrored,
     MirroredForward,
@@ -20,7 +21,7 @@ from ..networks import (
 )
 from ..predictors import Kernel, Traits
 from ..stencils import LINE_WIDTH, PATCH_TARGETS, PATCH_WIDTH, window_shape
-from ..support import Array, as_real_array, check_finite
+from ..support import Array
 from ._base import Model
 from ._docstrings import complete_doc
 from ._regressor import NetworkRegressor, plain_training_set

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
+from ..inputs import check_finite, unnamed_rows, validate_shape
 from ..interpolation import refine
 from ..networks import shipped_midpoints
 from ..predictors import Rule
@@ -18,7 +19,6 @@ from ..support import (
     Array,
     Public,
     check_axis,
-    check_finite,
     check_fits_memory,
     check_flag,
     check_integer,
@@ -27,7 +27,7 @@ from ..support import (
 )
 from ._midpoint_regressor import MidpointRegressor
 from ._predictor_fit import PredictorMixin, ready_predictor
-from ._validation import check_column_order, check_shape, fitting, unnamed_rows, validate_shape
+from ._validation import check_column_order, check_shape, fitting
 
 _MAX_LEVELS = 64  # no memory holds that many, so higher powers of 2 need not be formed
 

@@ -9,9 +9,10 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import r2_score
 from sklearn.utils import column_or_1d
 
-from ..networks import Design, TrainingSet, torch_modules, warn, weighted_variance
+from ..inputs import as_array, as_real_array, check_finite
+from ..networks import Design, TrainingSet, torch_modules, weighted_variance
 from ..stencils import Windows
-from ..support import Array, as_array, as_real_array, check_finite, standard_floats
+from ..support import Array, standard_floats, warn
 from ._base import Model, NetworkEstimator
 
 if TYPE_CHECKING:

@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 from sklearn import get_config
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 
+from ..inputs import validate_rows
 from ..predictors import Traits
 from ..support import Array, Public, standard_floats
-from ._validation import fitting, validate_rows
+from ._validation import fitting
 
 
 class StencilScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, metaclass=Public):

@@ -9,7 +9,14 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin
 from sklearn.utils.validation import check_array, check_consistent_length, check_is_fitted
 
-from ..networks import shipped_scatter, warn
+from ..inputs import (
+    MAX_MAGNITUDE,
+    as_array,
+    check_finite,
+    gather_masks,
+    naming_non_numbers,
+    validate_shape,
+)
 from ..scattered import (
     Interpolant,
     Samples,
@@ -18,23 +25,21 @@ from ..scattered import (
     layers_from_arrays,
     model_from_arrays,
     model_to_arrays,
+    shipped_scatter,
 )
 from ..support import (
-    MAX_MAGNITUDE,
     Array,
     Public,
-    as_array,
     check_choice,
-    check_finite,
     check_fits_memory,
     check_flag,
     count_threads,
-    gather_masks,
     progress,
     standard_floats,
+    warn,
 )
 from ._training_options import TrainingOptionsMixin
-from ._validation import fitting, naming_non_numbers, validate_shape
+from ._validation import fitting
 
 #: A column is as good as ignored if its standard deviation is this many times below another's,
 #: and also below this share of a neighbourhood's radius. A long, well sampled strip is neither.

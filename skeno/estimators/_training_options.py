@@ -6,8 +6,8 @@ from typing import Any
 
 from sklearn.utils.validation import check_random_state
 
-from ..networks import Settings, warn
-from ..support import check_integer, check_n_jobs, check_real, check_rng
+from ..networks import Settings
+from ..support import check_integer, check_n_jobs, check_real, check_rng, warn
 from ._validation import same_value
 
 #: The parameters that only ``weights="train"`` reads. `random_state`, `n_jobs` and `verbose` are

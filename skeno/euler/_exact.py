@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..support import Array, as_real_array, check_finite, check_real, standard_floats
+from ..inputs import as_real_array, check_finite
+from ..support import Array, check_real, standard_floats
 from ._problems import check_gamma
 from ._states import check_state
 

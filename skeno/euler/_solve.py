@@ -7,9 +7,9 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..inputs import as_real_array
 from ..predictors import Rule
 from ..support import (
-    as_real_array,
     check_choice,
     check_fits_memory,
     check_flag,

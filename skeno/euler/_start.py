@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..support import Array, as_real_array, check_real
+from ..inputs import as_real_array
+from ..support import Array, check_real
 from ._grid import Grid
 from ._solution import Solution
 from ._states import evaluate

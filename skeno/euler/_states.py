@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..support import MAX_MAGNITUDE, Array, as_real_array, check_finite
+from ..inputs import MAX_MAGNITUDE, as_real_array, check_finite
+from ..support import Array
 
 STATES = {1: ("density", "velocity", "pressure"), 2: ("density", "u", "v", "pressure")}
 RATES = {1: ("mass", "momentum", "energy"), 2: ("mass", "x-momentum", "y-momentum", "energy")}

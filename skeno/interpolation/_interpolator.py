@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..inputs import as_real_array, check_finite, unwrap
 from ..stencils import Layout, kink_reach
-from ..support import Array, as_real_array, check_finite, check_flag, standard_floats
-from ._monotone import make_monotone
-from ._pieces import eno_pieces
-from ._ppoly import TablePolynomial, check_extrapolate
-from ._subcell import enosr_pieces
-from ._table import Pieces, periodic, read_table
-from ._unwrap import unwrap
+from ..support import Array, check_flag, standard_floats
+from .tables._eno_coefficients import eno_pieces
+from .tables._monotone import make_monotone
+from .tables._piecewise import Pieces, periodic
+from .tables._ppoly import TablePolynomial, check_extrapolate
+from .tables._subcell import enosr_pieces
+from .tables._table import read_table
 
 
 class ENOInterpolator(TablePolynomial):

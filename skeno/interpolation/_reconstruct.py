@@ -5,17 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..inputs import as_real_array, check_finite, result_type, unwrap
 from ..predictors import Rule, Tile, tile_indices
-from ..support import (
-    Array,
-    as_real_array,
-    check_axis,
-    check_finite,
-    check_fits_memory,
-    standard_floats,
-)
-from ._output import result_type, store
-from ._unwrap import unwrap
+from ..support import Array, check_axis, check_fits_memory, standard_floats
+from .grids._output import store
 
 
 @standard_floats

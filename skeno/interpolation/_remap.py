@@ -5,21 +5,18 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..inputs import as_real_array, check_finite, result_type, unwrap
 from ..support import (
     Array,
-    as_real_array,
     check_axis,
-    check_finite,
     check_fits_memory,
     check_flag,
     count_threads,
     standard_floats,
     thread_map,
 )
-from ._edges import column_name, put_in_order, read_edges
-from ._output import result_type
-from ._overlaps import remap_columns
-from ._unwrap import unwrap
+from .cells._edges import column_name, put_in_order, read_edges
+from .cells._overlaps import remap_columns
 
 _BLOCK = 1 << 16  # cells that go through all steps together, so that they stay in the cache
 _WORK_BYTES_A_CELL = 200  # for the working arrays of one column, which is never split

@@ -7,19 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..support import (
-    Array,
-    as_real_array,
-    check_choice,
-    check_finite,
-    check_flag,
-    standard_floats,
-)
-from ._ppoly import TablePolynomial, check_extrapolate
-from ._spline_pieces import pieces_with_gaps, spline_pieces
-from ._table import Pieces, merge, periodic, read_table
-from ._times import to_times
-from ._unwrap import unwrap
+from ..inputs import as_real_array, check_finite, to_times, unwrap
+from ..support import Array, check_choice, check_flag, standard_floats
+from .tables._piecewise import Pieces, merge, periodic
+from .tables._ppoly import TablePolynomial, check_extrapolate
+from .tables._spline_coefficients import pieces_with_gaps, spline_pieces
+from .tables._table import read_table
 
 _WRAP = 64  # a sample's pull on the spline at least halves with each cell
 

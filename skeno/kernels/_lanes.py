@@ -13,15 +13,7 @@ from typing import Any
 from llvmlite import ir
 
 from ._numba import cgutils
-from ._tracing import (
-    Number,
-    check_not_both_truths,
-    current,
-    is_truth,
-    not_a_number,
-    plain,
-    refusal,
-)
+from ._tracing import Number, check_not_both_truths, current, is_truth, not_a_number, plain, refusal
 
 DOUBLE = ir.DoubleType()
 FLOAT = ir.FloatType()

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..support import Array, Public, as_real_array, as_rows, check_finite, standard_floats
+from ..inputs import as_real_array, as_rows, check_finite
+from ..support import Array, Public, standard_floats
 from ._forward import forward
 
 if TYPE_CHECKING:

@@ -11,9 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..stencils import LINE_WIDTH
 from ..support import Array
-from ._mirrored import Mirrored
 from ._network import ReLUNetwork
 
 SHIPPED_ORDERS = {"interpolation": (3, 4), "reconstruction": (2, 3)}
@@ -46,10 +44,3 @@ def shipped_network(name: str) -> ReLUNetwork:
     arrays = shipped_arrays(name)
     layers = range(len(arrays) // 2)
     return ReLUNetwork([arrays[f"w{k}"] for k in layers], [arrays[f"b{k}"] for k in layers])
-
-
-@functools.cache
-def shipped_midpoints(width: int) -> Mirrored:
-    """Load the midpoint network for a line's window or a plane's patch."""
-    arrays = shipped_arrays("midpoint_line" if width == LINE_WIDTH else "midpoint_plane")
-    return Mirrored.of([arrays[f"w{k}"] for k in range(len(arrays))])

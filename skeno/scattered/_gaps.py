@@ -7,30 +7,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..networks import ScatterLayers, shipped_scatter
+from ..inputs import as_real_array, check_known_values, gather_masks, nodata_code
 from ..support import (
     Array,
-    as_real_array,
     check_axis,
-    check_finite,
     check_flag,
     check_real,
     count_threads,
-    gather_masks,
-    nodata_code,
     standard_floats,
     thread_map,
 )
-from ._lines import SPLINE_CELLS, filled_lines
-from ._model import ScatterModel
-from ._samples import Samples
-from ._surroundings import surroundings
+from .holes._along_one_axis import SPLINE_CELLS, filled_lines
+from .holes._over_several_axes import fill_slice
+from .network._layers import ScatterLayers, shipped_scatter
 
-_PROBES = 256  # known cells that are left out to survey a slice; more gain no accuracy
 _ROUNDING = 1 + 1e-12  # so that max_distance=0.3 reaches three cells of 0.1
-#: The most that a cell counts as longer than wide. Beyond it, a hole's neighbours in the next row
-#: are hardly nearer than the rest of that row, and the fill tends to the row's mean.
-_MAX_ASPECT = 16
 
 
 def fill_gaps(
@@ -127,37 +118,13 @@ def fill_with(
         else:
             each = n_threads if len(wanted) < n_threads else 1
             thread_map(
-                lambda k: _fill_slice(slices[k], missing[k], layers, steps, limit, monotone, each),
+                lambda k: fill_slice(slices[k], missing[k], layers, steps, limit, monotone, each),
                 [*map(tuple, wanted)],
                 n_threads // each,
             )
     if np.ma.isMaskedArray(values):
         return np.ma.MaskedArray(out, np.isnan(out), fill_value=nodata_code(values))
     return out
-
-
-def _fill_slice(
-    grid: Array, missing: Array, layers: ScatterLayers, steps: Array, limit: float, monotone: bool,
-    n_threads: int,
-) -> None:  # fmt: skip
-    """Fill one slice in place."""
-    from scipy.spatial import KDTree
-
-    missing = np.ascontiguousarray(missing)
-    known, holes = (
-        np.column_stack(np.unravel_index(cells, grid.shape))
-        for cells in (surroundings(missing), np.flatnonzero(missing))
-    )
-    steps, limit = steps / steps.max(), limit / steps.max()
-    if limit < math.inf:
-        distances, _ = KDTree(known * steps).query(holes * steps, distance_upper_bound=limit)
-        holes = holes[distances < math.inf]
-    if len(holes):
-        steps = np.minimum(steps, _MAX_ASPECT * steps.min())
-        samples = Samples.of(known * steps, grid[*known.T].astype(np.float64)[:, None])
-        model = ScatterModel.of(samples, layers, True, monotone, _PROBES)
-        new, largest = model.predict(holes * steps, None, n_threads), np.finfo(grid.dtype).max
-        grid[*holes.T] = new[0, :, 0].clip(-largest, largest)
 
 
 def _copy_with_nan(values: Any) -> Array:
@@ -187,15 +154,6 @@ def _check_spacing(spacing: Any, count: int) -> list[float]:
             f"spacing must give one cell size for each of {count} axes, got {len(sizes)}"
         )
     return [check_real(size, "spacing", 0, strict=True) for size in sizes]
-
-
-def check_known_values(array: Array, name: str) -> None:
-    """Refuse what `check_finite` does, except NaN."""
-    if array.size:
-        extremes = np.array([pick.reduce(array, axis=None) for pick in (np.fmin, np.fmax)], float)
-        if np.isinf(extremes).any():
-            raise ValueError(f"{name} contains infinity; only NaN and masked cells count as gaps")
-        check_finite(extremes[~np.isnan(extremes)], name)
 
 
 def check_max_distance(max_distance: Any) -> float:

@@ -9,9 +9,9 @@ import numpy as np
 from ..support import Array, thread_map
 from ._model import BATCH, Calibration, ScatterModel
 from ._near_repeats import group_share, merge_near_repeats
-from ._samples import Samples
-from ._tree import Tree
-from ._wide_gaps import gap_share, limit_by_thinned, thin_to_gaps
+from ._survey_lines import gap_share, limit_by_thinned, thin_to_gaps
+from .neighbours._samples import Samples
+from .neighbours._tree import Tree
 
 
 class Interpolant(NamedTuple):

@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..networks import COVERAGE, Z_SCORE, ScatterLayers
 from ..support import Array, thread_map
-from ._context import BLOCK, survey
-from ._kriging import krige
-from ._neighbours import TIED, all_ranks, find_neighbours
-from ._patches import Context, describe
-from ._samples import Samples
-from ._thinning import fair_subset
-from ._tree import spatial_order
+from .neighbours._samples import Samples
+from .neighbours._search import TIED, all_ranks, find_neighbours
+from .neighbours._thinning import fair_subset
+from .neighbours._tree import spatial_order
+from .network._context import BLOCK, survey
+from .network._inputs import Context, describe
+from .network._kriging import krige
+from .network._layers import COVERAGE, Z_SCORE, ScatterLayers
 
 N_PROBES = 1000  # samples that are left out in turn; the coverage is then known to about 1%
 BATCH = 16 * BLOCK  # queries that a thread takes at a time

@@ -8,9 +8,9 @@ nothing of the gaps. So each group is also merged into one sample, at its centre
 import numpy as np
 
 from ..support import Array
-from ._neighbours import nearest_distances
-from ._samples import Samples
-from ._tree import Tree, build_tree, spatial_order
+from .neighbours._samples import Samples
+from .neighbours._search import nearest_distances
+from .neighbours._tree import Tree, build_tree, spatial_order
 
 #: A station within this many times the nearest one's distance is as near, so that no tie decides.
 #: It is irrational, so that no lattice has just that ratio.

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from ..networks import ScatterLayers
 from ..support import Array
 from ._interpolant import Interpolant
 from ._model import Calibration, ScatterModel
-from ._neighbours import SearchTree
-from ._patches import Context
-from ._samples import Frame, Samples
-from ._tree import Tree
+from .neighbours._samples import Frame, Samples
+from .neighbours._search import SearchTree
+from .neighbours._tree import Tree
+from .network._inputs import Context
+from .network._layers import ScatterLayers
 
 
 def model_to_arrays(fitted: Interpolant) -> dict[str, Any]:

@@ -2,7 +2,6 @@
 
 from . import _eno as eno
 from . import _enosr as enosr
-from . import spline
 from ._eno import differences
 from ._ghosts import BOUNDARIES, Ghosts
 from ._kinks import find_kinks, kink_reach, resolve_midpoints
@@ -21,7 +20,6 @@ from ._learned import (
 from ._mp import MP_WIDTH, mp_face
 from ._shifts import check_enosr_width, eno_shift, enosr_rows, enosr_shift
 from ._windows import Windows
-from .spline import NEAR_NODE, TINY, Columns, Piece
 
 __all__ = [
     "BOUNDARIES",
@@ -31,16 +29,12 @@ __all__ = [
     "LINE_WIDTH",
     "MAX_ORDER",
     "MP_WIDTH",
-    "NEAR_NODE",
     "PATCH_SIDE",
     "PATCH_TARGETS",
     "PATCH_WIDTH",
     "TASKS",
-    "TINY",
-    "Columns",
     "Ghosts",
     "Layout",
-    "Piece",
     "Windows",
     "check_enosr_width",
     "count_examples",
@@ -57,7 +51,6 @@ __all__ = [
     "midpoint_examples",
     "mp_face",
     "resolve_midpoints",
-    "spline",
     "widened_range",
     "window_shape",
 ]

@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..inputs import as_rows
 from ..kernels import Lanes, Stream, lanewise
-from ..support import Array, as_rows, check_real, standard_floats
+from ..support import Array, check_real, standard_floats
 from . import _eno, _enosr
 from ._layout import ENOSR_TOL, ENOSR_WIDTH, Layout, lanes_for
 

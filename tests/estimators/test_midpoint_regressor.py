@@ -13,7 +13,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from skeno import MidpointRegressor, MultiresolutionCompressor, refine
 from skeno.datasets import make_midpoint_stencils
-from skeno.networks import _skorch
+from skeno.networks.training import _skorch
 
 TRAIN = {"weights": "train", "random_state": 0, "max_epochs": 15}
 

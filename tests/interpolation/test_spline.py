@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.interpolate import Akima1DInterpolator, CubicSpline, PchipInterpolator, PPoly
 
 from skeno import ENOSpline
-from skeno.interpolation import _fit
-from skeno.networks import SlopeNetwork, shipped_slope_network
+from skeno.spline import _blockwise_fit
+from skeno.spline._slope_network import SlopeNetwork, shipped_slope_network
 
 
 def uneven(rng, n, spread=3.0):
@@ -89,7 +89,7 @@ def test_on_noise_it_meets_the_samples_with_a_continuous_derivative(rng, monoton
 
 def test_a_network_of_zeros_leaves_pchips_slopes_on_rough_data(rng, monkeypatch):
     layers = [0 * w for pair in zip(*shipped_slope_network(False)) for w in pair]
-    monkeypatch.setattr(_fit, "shipped_slope_network", lambda _: SlopeNetwork.of(layers))
+    monkeypatch.setattr(_blockwise_fit, "shipped_slope_network", lambda _: SlopeNetwork.of(layers))
     x, y = np.arange(400), np.tile([1, 2, -3], 134)[:400] * rng.uniform(0.9, 1.1, 400)
     assert_allclose(ENOSpline(x, y)(x[1:-1], 1), PchipInterpolator(x, y)(x[1:-1], 1), atol=1e-12)
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import skeno.networks
-from skeno.networks import Provenance
+from skeno.networks._shipped import Provenance
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 WEIGHTS = Path(skeno.networks.__file__).parent / "weights"

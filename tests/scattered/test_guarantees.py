@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import ortho_group
 
-from skeno.networks import ScatterLayers, random_scatter, shipped_scatter
-from skeno.scattered import Interpolant, Samples, ScatterModel
+from skeno.scattered import Interpolant, Samples, ScatterModel, shipped_scatter
+from skeno.scattered.network._layers import ScatterLayers, random_scatter
 
 
 def lattice(*shape):

@@ -7,15 +7,15 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import integrate, ndimage, stats
 from scipy.spatial.distance import cdist
 
-from skeno.networks import N_NEIGHBOURS, Patches, ScatterLayers, shipped_scatter
-from skeno.networks._scatter_module import krige
-from skeno.scattered import Samples, ScatterModel
-from skeno.scattered._derivatives import differentiate
-from skeno.scattered._examples import make_examples
+from skeno.scattered import Samples, ScatterModel, shipped_scatter
 from skeno.scattered._model import _DOUBT
-from skeno.scattered._neighbours import REACH, find_neighbours
-from skeno.scattered._surroundings import surroundings
-from skeno.scattered._thinning import TIE, fair_subset
+from skeno.scattered.holes._surroundings import surroundings
+from skeno.scattered.neighbours._search import N_NEIGHBOURS, REACH, find_neighbours
+from skeno.scattered.neighbours._thinning import TIE, fair_subset
+from skeno.scattered.network._layers import Patches, ScatterLayers
+from skeno.scattered.training._derivatives import differentiate
+from skeno.scattered.training._torch_module import krige
+from skeno.scattered.training._training_data import make_examples
 
 
 def clustered(rng, n_axes):

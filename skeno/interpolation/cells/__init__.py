@@ -1,0 +1,1 @@
+"""Helpers of `remap`: the edges of cells, and the averages over new ones."""

@@ -1,0 +1,1 @@
+"""Helpers of `refine` and `reconstruct`, which work on uniform grids."""

@@ -1,0 +1,1 @@
+"""Helpers of `ENOSpline` and `ENOInterpolator`: from a table to a piecewise polynomial."""

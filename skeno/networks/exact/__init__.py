@@ -1,0 +1,1 @@
+"""Networks that are written down from a rule's formulas, and equal it."""

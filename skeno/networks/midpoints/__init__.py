@@ -1,0 +1,1 @@
+"""The network for midpoints: its forward pass, and its training."""

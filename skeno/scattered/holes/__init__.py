@@ -1,0 +1,1 @@
+"""Helpers of `fill_gaps`: filling along one axis, and over several."""

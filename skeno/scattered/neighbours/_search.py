@@ -1,0 +1,129 @@
+"""Finding the neighbours of each query, thinned where the samples crowd.
+
+A sample of radius r at distance d has the rank ρ = d √(1 + (d / 3r)⁴), and the neighbours are the
+24 of least rank. Up to about 3r that is the plain distance. Beyond, a sample gives way to those
+that stand for its surroundings, so the neighbours do not all come from one track or cluster.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...kernels import inline, kernel
+from ...support import Array
+from .._lanes import LANES, lane_arrays
+from ._tree import STACK_SIZE, Tree, axes_of, over_nodes, to_box, to_point
+
+N_NEIGHBOURS = 24
+REACH = 3.0  # in radii
+TIED = 0.04  # squared ranks within this share of the first nearly tie with it
+NO_RANK = 1e300  # of a place in the list that no sample fills
+
+
+class SearchTree(NamedTuple):
+    """A tree, with 1 / (`REACH` r)² for each sample, and the least of these for each node."""
+
+    tree: Tree
+    thinning: Array
+    least_thinning: Array
+
+    @classmethod
+    def of(cls, tree: Tree, squared_radii: Array) -> "SearchTree":
+        """Prepare the search."""
+        thinning = 1 / (REACH**2 * squared_radii)
+        return cls(tree, thinning, over_nodes(np.minimum, thinning, tree.starts))
+
+
+class Neighbours(NamedTuple):
+    """The neighbours by rising rank. The last axis runs over the queries, padded to `LANES`."""
+
+    samples: Any  #: (neighbours,): their numbers
+    ranks: Any  #: (neighbours + 1,): ρ², and last that of the best sample that is no neighbour
+    offsets: Any  #: (neighbours, axes): from the query
+
+    def clearness(self) -> Array:
+        """Return 1, falling to 0 where so many samples tie that the neighbours are arbitrary."""
+        with np.errstate(divide="ignore", over="ignore"):
+            margin = self.ranks[-1] / self.ranks[0] - 1
+        return np.interp(margin, [TIED / 4, TIED], [0, 1])
+
+
+@inline
+def _squared_rank(square: float, thinning: float) -> float:
+    excess = square * thinning
+    return square * (1 + excess * excess)
+
+
+@kernel
+def _search(
+    index: SearchTree, queries: Array, left_out: Array, found: Neighbours, work: tuple[Array, ...],
+    axes: tuple[int, ...],
+) -> None:  # fmt: skip
+    (points, starts, boxes), thinning, least_thinning = index
+    ranks, samples, stack, bounds = work
+    n_leaves = len(starts) - 1
+    for column in range(found.ranks.shape[1]):
+        k = min(column, len(queries) - 1)
+        for j in range(N_NEIGHBOURS + 1):
+            ranks[j] = NO_RANK
+        stack[0], bounds[0], depth, count, worst = 1, 0.0, 1, 0, NO_RANK
+        while depth:
+            depth -= 1
+            node, bound = stack[depth], bounds[depth]
+            while node < n_leaves and bound < worst:
+                node *= 2
+                left = _squared_rank(to_box(boxes, node, queries, k, axes), least_thinning[node])
+                right = to_box(boxes, node + 1, queries, k, axes)
+                right = _squared_rank(right, least_thinning[node + 1])
+                node += right < left
+                stack[depth], bounds[depth], bound = node ^ 1, max(left, right), min(left, right)
+                depth += bounds[depth] < worst
+            if bound >= worst:
+                continue
+            for i in range(starts[node - n_leaves], starts[node - n_leaves + 1]):
+                rank = _squared_rank(to_point(points, i, queries, k, axes), thinning[i])
+                if rank < worst and i != left_out[k]:
+                    j = count
+                    while j and ranks[j - 1] > rank:
+                        ranks[j], samples[j] = ranks[j - 1], samples[j - 1]
+                        j -= 1
+                    ranks[j], samples[j] = rank, i
+                    count, worst = min(count + 1, N_NEIGHBOURS), ranks[N_NEIGHBOURS]
+        found.ranks[N_NEIGHBOURS, column] = worst
+        for j in range(N_NEIGHBOURS):
+            i = samples[j if j < count else 0]
+            found.samples[j, column], found.ranks[j, column] = i, ranks[j]
+            for axis in range(points.shape[1]):
+                found.offsets[j, axis, column] = points[i, axis] - queries[k, axis]
+
+
+def find_neighbours(index: SearchTree, queries: Array, left_out: Array) -> Neighbours:
+    """Search for each query, without the sample that `left_out` names for it, or −1."""
+    count, n = -(-len(queries) // LANES) * LANES, N_NEIGHBOURS
+    found = Neighbours(
+        np.empty((n, count), np.intp), *lane_arrays([(n + 1,), (n, queries.shape[1])], count)
+    )
+    work = (
+        np.empty(n + 1), np.zeros(n + 1, np.intp), np.empty(STACK_SIZE, np.intp),
+        np.empty(STACK_SIZE),
+    )  # fmt: skip
+    _search(index, queries, left_out, found, work, axes_of(queries))
+    return found
+
+
+def plain_neighbours(tree: Tree, queries: Array) -> Neighbours:
+    """Search by plain distance, without thinning. The result is not padded."""
+    unthinned = SearchTree(tree, np.zeros(len(tree.points)), np.zeros(len(tree.boxes)))
+    found = find_neighbours(unthinned, queries, np.full(len(queries), -1))
+    return Neighbours(*(array[..., : len(queries)] for array in found))
+
+
+def nearest_distances(tree: Tree, queries: Array) -> Array:
+    """Return the distance from each query to the nearest point."""
+    return np.sqrt(plain_neighbours(tree, queries).ranks[0])
+
+
+def all_ranks(index: SearchTree, query: Array) -> Array:
+    """Return ρ² of every sample."""
+    squares = np.square(index.tree.points - query).sum(axis=1)
+    return squares * (1 + (squares * index.thinning) ** 2)

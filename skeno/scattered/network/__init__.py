@@ -1,0 +1,1 @@
+"""From a query's neighbours to its value: the network's inputs, its layers, and kriging."""

@@ -1,0 +1,28 @@
+"""The fit of `ENOSpline` and `remap`. `_block_steps.py` runs its steps in their order."""
+
+from ._blockwise_fit import Kinks, Spline, fit_spline, halves_of
+from ._bounds import Piece
+from ._cells import EPS, PAD, Cells, Lines, doubled, inside, write_gap
+from ._columns import TINY, clipped, or_else, outward, valid
+from ._sides import NEAR_NODE
+
+__all__ = [
+    "EPS",
+    "NEAR_NODE",
+    "PAD",
+    "TINY",
+    "Cells",
+    "Kinks",
+    "Lines",
+    "Piece",
+    "Spline",
+    "clipped",
+    "doubled",
+    "fit_spline",
+    "halves_of",
+    "inside",
+    "or_else",
+    "outward",
+    "valid",
+    "write_gap",
+]
