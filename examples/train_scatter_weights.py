@@ -22,7 +22,6 @@ from skeno.scattered import Samples
 from skeno.scattered.neighbours._thinning import fair_subset
 from skeno.scattered.network._context import survey
 from skeno.scattered.network._layers import Patches, ScatterLayers, random_scatter
-from skeno.scattered.training._derivatives import differentiate
 from skeno.scattered.training._runs import scatter_runs
 from skeno.scattered.training._training_data import ScatterExamples, join_examples, make_examples
 
@@ -71,14 +70,19 @@ def train(scale: float) -> ScatterLayers:
     )
     rows = np.arange(len(examples.field))
     settings = Settings(
-        alpha=0, learning_rate=LEARNING_RATE, batch_size=BATCH_SIZE,
-        max_epochs=math.ceil(scale * N_EPOCHS), n_init=1, validation_fraction=0, device="cpu",
-        rng=rng, n_jobs=None, verbose=True,
-    )  # fmt: skip
-    # Nothing is held out: the benchmark's real data is the test.
-    (run,) = scatter_runs(
-        examples, [rows, rows[::500]], random_scatter(rng), settings, differentiate
+        alpha=0,
+        learning_rate=LEARNING_RATE,
+        batch_size=BATCH_SIZE,
+        max_epochs=math.ceil(scale * N_EPOCHS),
+        n_init=1,
+        validation_fraction=0,
+        device="cpu",
+        rng=rng,
+        n_jobs=None,
+        verbose=True,
     )
+    # Nothing is held out: the benchmark's real data is the test.
+    (run,) = scatter_runs(examples, [rows, rows[::500]], random_scatter(rng), settings)
     assert run is not None
     return ScatterLayers(*run.weights)
 

@@ -65,15 +65,20 @@ class TableLoss(torch.nn.Module):
     """The slope network. It takes tables' numbers and penalties, and gives the loss of each."""
 
     def __init__(
-        self, nodes: Nodes, starts: np.ndarray, job: Job, rng: np.random.Generator, dtype: Any
+        self,
+        nodes: Nodes,
+        starts: np.ndarray,
+        sizes: tuple[int, ...],
+        rng: np.random.Generator,
+        dtype: Any,
     ) -> None:
         super().__init__()
         self.widths = [array[0].size for array in nodes]
         self.nodes = torch.from_numpy(np.hstack([a.reshape(len(a), -1) for a in nodes]))
         self.starts, parts = torch.from_numpy(starts), []
-        n_odd, n_even = job.sizes[:2]
-        for n in job.sizes[2:]:
-            gain = 0.05 if n == job.sizes[-1] else 0.8
+        n_odd, n_even = sizes[:2]
+        for n in sizes[2:]:
+            gain = 0.05 if n == sizes[-1] else 0.8
             parts += [rng.normal(0, gain / math.sqrt(k), (n, k)) for k in (n_even + 1, n_odd)]
             n_odd = n_even = n
         self.shapes = [part.shape for part in parts]
@@ -217,9 +222,20 @@ def train(
         for step in (1, 50)
     )
     sizes = (*N_SLOPE_INPUTS[averages], *HIDDEN, N_DIRECTIONS)
-    module = functools.partial(TableLoss, nodes, np.append(0, np.cumsum(counts)))
+    module = functools.partial(TableLoss, nodes, np.append(0, np.cumsum(counts)), sizes)
     n_epochs = math.ceil(scale * N_EPOCHS)
-    job = Job(*parts, "mirrored", sizes, True, 1e-5, 0.01, 256, n_epochs, "cpu", module=module)
+    job = Job(
+        *parts,
+        module=module,
+        loss="given",
+        alpha=1e-5,
+        learning_rate=0.01,
+        batch_size=256,
+        n_epochs=n_epochs,
+        device="cpu",
+        single=True,
+        clip_gradients=True,
+    )
     run = train_once(job, SEED)
     assert run is not None
     print(f"mean loss: {run.loss_curve[-1]:.4f}")

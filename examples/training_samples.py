@@ -13,9 +13,15 @@ from skeno.scattered.holes._surroundings import surroundings
 PLANE, VOLUME = (128, 128), (32, 32, 32)
 #: The share of the problems with each layout of the samples.
 LAYOUTS = {
-    "cells": 0.2, "random": 0.15, "clusters": 0.14, "tracks": 0.1, "lattice": 0.06, "holes": 0.24,
-    "contours": 0.07, "mesh": 0.04,
-}  # fmt: skip
+    "cells": 0.2,
+    "random": 0.15,
+    "clusters": 0.14,
+    "tracks": 0.1,
+    "lattice": 0.06,
+    "holes": 0.24,
+    "contours": 0.07,
+    "mesh": 0.04,
+}
 
 
 class Problem(NamedTuple):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 os.environ["MPLBACKEND"] = "agg"
+os.environ["SKENO_CHECK_KERNELS"] = "1"  # see docs/kernels.md
 
 
 @pytest.fixture

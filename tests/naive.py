@@ -27,9 +27,7 @@ def enosr_shift(row, tol=1e-10):
     f = [Fraction(value) for value in row]
     margin = Fraction(tol) * (max(f) - min(f))
     d = {i: abs(f[i - 1] - 2 * f[i] + f[i + 1]) for i in range(1, 9)}
-    rule1 = any(
-        all(d[i] - d[i + n] > margin for n in (-3, -2, -1, 1, 2, 3)) for i in (4, 5)
-    )  # fmt: skip
+    rule1 = any(all(d[i] - d[i + n] > margin for n in (-3, -2, -1, 1, 2, 3)) for i in (4, 5))
     rule2 = all(d[5] - d[5 + n] > margin and d[4] - d[4 - n] > margin for n in (1, 2))
     a_left, a_right = f[3] - f[2], f[7] - f[6]
     if not (rule1 or rule2) or abs(a_left - a_right) <= margin:

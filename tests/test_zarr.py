@@ -22,9 +22,15 @@ def create(
 ):
     codec = {"name": "skeno", "configuration": {"tolerance": tolerance, **configuration}}
     return zarr.create_array(
-        store, shape=FIELD.shape, chunks=(32, 64), shards=shards, dtype=dtype, serializer=codec,
-        compressors=compressors, fill_value=fill_value,
-    )  # fmt: skip
+        store,
+        shape=FIELD.shape,
+        chunks=(32, 64),
+        shards=shards,
+        dtype=dtype,
+        serializer=codec,
+        compressors=compressors,
+        fill_value=fill_value,
+    )
 
 
 @pytest.mark.parametrize("rewritable", [True, False])

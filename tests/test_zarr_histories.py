@@ -43,9 +43,14 @@ class History:
         else:
             codec = {"serializer": SkenoCodec(**options)}
         array = zarr.create_array(
-            {}, shape=values.shape, dtype=self.dtype, chunks=CHUNKS, fill_value=self.fill,
-            **self.layout, **codec,
-        )  # fmt: skip
+            {},
+            shape=values.shape,
+            dtype=self.dtype,
+            chunks=CHUNKS,
+            fill_value=self.fill,
+            **self.layout,
+            **codec,
+        )
         array[:] = values
         return array
 

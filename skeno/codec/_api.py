@@ -2,14 +2,13 @@
 
 import math
 import sys
-import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..inputs import as_array, gather_masks, is_masked_array
-from ..support import Array, check_integer, check_n_jobs, check_real, standard_floats
+from ..support import Array, check_integer, check_n_jobs, check_real, standard_floats, warn
 from ._arrays import check_compressible, decode_array, encode_array
 from ._options import check_keep, check_relative, typed_marks
 from .blocks._marks import MARK_GAP, find_ends, find_marks
@@ -193,10 +192,8 @@ def _warn_of_marks(outermost: Array, share: float) -> None:
         named = ", ".join(
             map(repr, sorted({v for v in marks if not min(others) < v < max(others)}))
         )
-        warnings.warn(
+        warn(
             f"relative=True takes its range from {named}, far from the other values, which lie "
             f"between {min(others):.6g} and {max(others):.6g}. So the tolerance is "
-            f"{share * half_range * 2:.3g}. If that marks missing data, pass keep=[{named}]",
-            UserWarning,
-            stacklevel=5,
+            f"{share * half_range * 2:.3g}. If that marks missing data, pass keep=[{named}]"
         )

@@ -40,9 +40,15 @@ def _coded_type(dtype: np.dtype) -> np.dtype:
 
 
 def encode_array(
-    values: Array, goal: Goal, n_jobs: Any = 1, *, mask: Array | None = None, fill: Any = 0,
-    exact: Array | None = None, flags: int = 0,
-) -> bytes:  # fmt: skip
+    values: Array,
+    goal: Goal,
+    n_jobs: Any = 1,
+    *,
+    mask: Array | None = None,
+    fill: Any = 0,
+    exact: Array | None = None,
+    flags: int = 0,
+) -> bytes:
     """Encode a checked array. With a `mask` it decodes to a masked array with the value `fill`.
 
     The values marked `exact` are stored as they are, and do not count in a block's range.

@@ -109,9 +109,14 @@ class GapImputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, metaclas
         check_is_fitted(self)
         rows = self._rows(X, reset=False)
         filled = fill_with(
-            layers_from_arrays(self.layers_), rows.reshape(-1, *self.shape_),
-            range(1, 1 + len(self.shape_)), None, self.max_distance_, self.monotone_, self.n_jobs,
-        )  # fmt: skip
+            layers_from_arrays(self.layers_),
+            rows.reshape(-1, *self.shape_),
+            range(1, 1 + len(self.shape_)),
+            None,
+            self.max_distance_,
+            self.monotone_,
+            self.n_jobs,
+        )
         return filled.reshape(rows.shape)
 
     def _rows(self, X: Any, *, reset: bool) -> Array:

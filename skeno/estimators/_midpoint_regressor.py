@@ -156,9 +156,9 @@ class MidpointRegressor(NetworkRegressor):
         width = data.rows.shape[1]
         if width not in _WIDTHS:
             return super()._train(data, hidden, settings)
-        best = train_midpoints(data, hidden or shipped_midpoints(width), settings)
+        best, score = train_midpoints(data, hidden or shipped_midpoints(width), settings)
         self.layers_[width] = copy.deepcopy(best.layers).arrays()
-        self._record(best.run, best.score)
+        self._record(best.run, score)
         self.validation_errors_ = best.errors
         return Model(dense_network(best.layers), "none", "train")
 

@@ -18,7 +18,7 @@ from ..stencils import LINE_WIDTH, PATCH_WIDTH
 from ..support import (
     Array,
     Public,
-    check_axis,
+    check_axes,
     check_fits_memory,
     check_flag,
     check_integer,
@@ -199,7 +199,7 @@ class Refiner(
     def _fit(self, rows: Array) -> None:
         self.levels_ = check_integer(self.levels, "levels", 0)
         self.shape_ = check_shape(self.shape, rows.shape[1])
-        self.axes_ = self._checked_axes()
+        self.axes_ = tuple(check_axes(self.axes, len(self.shape_)))
         self.monotone_ = check_flag(self.monotone, "monotone")
         check_n_jobs(self.n_jobs)
         self.refined_shape_ = tuple((n - 1) * k + 1 for n, k in zip(self.shape_, self._steps()))
@@ -249,16 +249,6 @@ class Refiner(
             check_finite(rows, "X")  # if refine has refused the values, say so under our name
             raise
         return fine.reshape(len(rows), -1)
-
-    def _checked_axes(self) -> tuple[int, ...]:
-        ndim, asked = len(self.shape_), self.axes
-        if asked is None:
-            return tuple(range(ndim))
-        listed: Any = asked if np.iterable(asked) else [asked]
-        axes = tuple(check_axis(axis, ndim, "axes") for axis in listed)
-        if not axes or len(set(axes)) < len(axes):
-            raise ValueError(f"axes must name at least one axis, and none twice, got {asked!r}")
-        return axes
 
     def _steps(self) -> list[int]:
         """Return, for each axis, how far apart the original samples lie in the result."""

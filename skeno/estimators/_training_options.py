@@ -13,9 +13,16 @@ from ._validation import same_value
 #: The parameters that only ``weights="train"`` reads. `random_state`, `n_jobs` and `verbose` are
 #: left out, because meta-estimators and scripts set them on every estimator alike.
 TRAINING_OPTIONS = (
-    "hidden_layer_sizes", "alpha", "learning_rate", "batch_size", "max_epochs", "n_init",
-    "validation_fraction", "device", "class_weight",
-)  # fmt: skip
+    "hidden_layer_sizes",
+    "alpha",
+    "learning_rate",
+    "batch_size",
+    "max_epochs",
+    "n_init",
+    "validation_fraction",
+    "device",
+    "class_weight",
+)
 
 
 class TrainingOptionsMixin:

@@ -61,9 +61,16 @@ class _Row:
     """The row of cells through one face, of which `a` and `b` lie before and after it."""
 
     def __init__(
-        self, cells: Stream, forces: Stream, step: Integer, across: Integer, axis: Integer,
-        aspects: list[Lanes], top_speed: Lanes, method: Method,
-    ) -> None:  # fmt: skip
+        self,
+        cells: Stream,
+        forces: Stream,
+        step: Integer,
+        across: Integer,
+        axis: Integer,
+        aspects: list[Lanes],
+        top_speed: Lanes,
+        method: Method,
+    ) -> None:
         self.method, self.top_speed = method, top_speed
         self.axis = axis if method.ndim > 1 else 0
         self._cells, self._forces, self._step, self._across = cells, forces, step, across
@@ -236,9 +243,19 @@ def _reconstructed_flux(row: _Row, gamma: Lanes, ratio: Lanes, answers: Stream) 
 
 @lanewise
 def write_stencils(
-    first: Integer, step: Integer, across: Integer, axis: Integer, cells: Stream, forces: Stream,
-    gamma: Lanes, aspects: list[Lanes], top_speed: Lanes, out: Stream, *, method: Method,
-) -> None:  # fmt: skip
+    first: Integer,
+    step: Integer,
+    across: Integer,
+    axis: Integer,
+    cells: Stream,
+    forces: Stream,
+    gamma: Lanes,
+    aspects: list[Lanes],
+    top_speed: Lanes,
+    out: Stream,
+    *,
+    method: Method,
+) -> None:
     """Write the stencils of each face for a predictor: two for each field."""
     arrays = cells.after(first), forces.after(first)
     row = _Row(*arrays, step, across, axis, aspects, top_speed, method)
@@ -249,10 +266,21 @@ def write_stencils(
 
 @lanewise
 def write_fluxes(
-    first: Integer, step: Integer, across: Integer, axis: Integer, cells: Stream, forces: Stream,
-    gamma: Lanes, aspects: list[Lanes], top_speed: Lanes, ratio: Lanes, answers: Stream,
-    out: Stream, *, method: Method,
-) -> None:  # fmt: skip
+    first: Integer,
+    step: Integer,
+    across: Integer,
+    axis: Integer,
+    cells: Stream,
+    forces: Stream,
+    gamma: Lanes,
+    aspects: list[Lanes],
+    top_speed: Lanes,
+    ratio: Lanes,
+    answers: Stream,
+    out: Stream,
+    *,
+    method: Method,
+) -> None:
     """Write the flux of each face. `ratio` is the sum of dt/dx over the axes."""
     arrays = cells.after(first), forces.after(first)
     row = _Row(*arrays, step, across, axis, aspects, top_speed, method)

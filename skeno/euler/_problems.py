@@ -104,9 +104,13 @@ def _pieces(jumps: list[float], states: list[Any], x: Array) -> Any:
 
 
 def riemann(
-    left: ArrayLike, right: ArrayLike, t_final: float, *, domain: tuple[float, float] = (0, 1),
+    left: ArrayLike,
+    right: ArrayLike,
+    t_final: float,
+    *,
+    domain: tuple[float, float] = (0, 1),
     gamma: float = 1.4,
-) -> Problem:  # fmt: skip
+) -> Problem:
     """Make a shock tube: two constant states that meet in the middle of the domain.
 
     Parameters

@@ -52,9 +52,19 @@ class Scheme:
     """
 
     def __init__(
-        self, gas: Gas, grid: Grid, ends: list[End], rule: Rule, method: Method, integrator: str,
-        spread: Mapper, n_threads: int, state: Array, time: float, support: Support,
-    ) -> None:  # fmt: skip
+        self,
+        gas: Gas,
+        grid: Grid,
+        ends: list[End],
+        rule: Rule,
+        method: Method,
+        integrator: str,
+        spread: Mapper,
+        n_threads: int,
+        state: Array,
+        time: float,
+        support: Support,
+    ) -> None:
         self._gas, self._grid, self._spread, ndim = gas, grid, spread, grid.ndim
         self._tableau, self._forced = INTEGRATORS[integrator], method.forced
         self._sweeps = Sweeps(grid, gas.problem.gamma, rule, method, spread, n_threads)
@@ -152,9 +162,13 @@ class Scheme:
             grid.inside(rates)[...] = gas.rates(gas.state(cells), time)
             write_forces(grid.size, cells, rates, grid.aspects, self._forces)
             stratify_ghosts(
-                cells, self._forces, self._columns, gas.problem.gamma, ndim=grid.ndim,
+                cells,
+                self._forces,
+                self._columns,
+                gas.problem.gamma,
+                ndim=grid.ndim,
                 layers=grid.depth,
-            )  # fmt: skip
+            )
         self._copy_ghosts(cells, self._corners)
         self._sweeps.write(cells, self._forces, speed, ratio * sum(grid.aspects), fluxes)
         if self._forced:

@@ -22,9 +22,18 @@ from ._flux import Method, write_fluxes
 
 @lanewise
 def _advance_line(
-    start: Stream, fluxes: Stream, rates: Stream, out: Stream, gamma: Lanes, ratio: Lanes,
-    aspects: list[Lanes], steps: list[Integer], *, weights: tuple[float, ...], forced: bool,
-) -> Lanes:  # fmt: skip
+    start: Stream,
+    fluxes: Stream,
+    rates: Stream,
+    out: Stream,
+    gamma: Lanes,
+    ratio: Lanes,
+    aspects: list[Lanes],
+    steps: list[Integer],
+    *,
+    weights: tuple[float, ...],
+    forced: bool,
+) -> Lanes:
     def mixed(array: Stream, *key: Integer | int) -> Lanes:
         return total([w * array[stage, *key] for stage, w in enumerate(weights) if w])
 
@@ -44,9 +53,18 @@ def _advance_line(
 
 @traced
 def advance(
-    first: Integer, stop: Integer, pitch: Integer, length: Integer, start: Stream, fluxes: Stream,
-    rates: Stream, out: Stream, *numbers: Lanes, weights: tuple[float, ...], forced: bool,
-) -> Lanes:  # fmt: skip
+    first: Integer,
+    stop: Integer,
+    pitch: Integer,
+    length: Integer,
+    start: Stream,
+    fluxes: Stream,
+    rates: Stream,
+    out: Stream,
+    *numbers: Lanes,
+    weights: tuple[float, ...],
+    forced: bool,
+) -> Lanes:
     """Write one stage: `start` less the differences of the weighted fluxes, plus the source.
 
     It covers the lines of `length` cells that begin at ``range(first, stop, pitch)``. Return the
@@ -64,11 +82,22 @@ def advance(
 
 @traced
 def whole_step(
-    pieces: Stream, lines: Stream, states: Stream, fluxes: Stream, ghosts: Stream,
-    inflow_speed: Lanes, own: Integer, top_speed: Lanes, gamma: Lanes, ratio: Lanes,
-    aspects: list[Lanes], steps: list[Integer], *, tableau: tuple[tuple[float, ...], ...],
+    pieces: Stream,
+    lines: Stream,
+    states: Stream,
+    fluxes: Stream,
+    ghosts: Stream,
+    inflow_speed: Lanes,
+    own: Integer,
+    top_speed: Lanes,
+    gamma: Lanes,
+    ratio: Lanes,
+    aspects: list[Lanes],
+    steps: list[Integer],
+    *,
+    tableau: tuple[tuple[float, ...], ...],
     method: Method,
-) -> Lanes:  # fmt: skip
+) -> Lanes:
     """Go from ``states[own]`` to the other state, and give the top speed as `advance` does.
 
     This is `Scheme`'s loop over the stages, for runs that never call back into Python. On a
@@ -82,16 +111,34 @@ def whole_step(
             copy_ghosts.trace(cells, ghosts, ndim=method.ndim)
             for k in loop(0, pieces.length()):
                 write_fluxes.trace(
-                    *(pieces.item(k, j) for j in range(5)), cells, unused, gamma, aspects,
-                    speed.value, ratio * total(aspects), unused, fluxes.row(stage), method=method,
-                    lanes="register", padded=True,
-                )  # fmt: skip
+                    *(pieces.item(k, j) for j in range(5)),
+                    cells,
+                    unused,
+                    gamma,
+                    aspects,
+                    speed.value,
+                    ratio * total(aspects),
+                    unused,
+                    fluxes.row(stage),
+                    method=method,
+                    lanes="register",
+                    padded=True,
+                )
             for place, weights in enumerate(tableau):
                 with when(stage == place):
                     speed.value = advance.trace(
-                        *(lines.item(0, j) for j in range(4)), start, fluxes, unused, trial, gamma,
-                        ratio, aspects, steps, weights=weights, forced=False,
-                    )  # fmt: skip
+                        *(lines.item(0, j) for j in range(4)),
+                        start,
+                        fluxes,
+                        unused,
+                        trial,
+                        gamma,
+                        ratio,
+                        aspects,
+                        steps,
+                        weights=weights,
+                        forced=False,
+                    )
             with when(speed.value < math.inf):
                 speed.value = maximum(speed.value, inflow_speed)
     return speed.value

@@ -35,9 +35,12 @@ def position(points: list[Array], index: Any) -> str:
 
 
 def evaluate(
-    function: Callable[..., Any], name: str, points: list[Array], time: float | None = None,
+    function: Callable[..., Any],
+    name: str,
+    points: list[Array],
+    time: float | None = None,
     state: Array | None = None,
-) -> Array:  # fmt: skip
+) -> Array:
     """Call a user's function, and return its checked fields as rows.
 
     It gives rates if it is given a `state`, and else a state. Only `initial` gets no `time`.

@@ -11,7 +11,7 @@ from ..inputs import as_real_array, check_finite, result_type, unwrap
 from ..predictors import Rule
 from ..support import (
     Array,
-    check_axis,
+    check_axes,
     check_fits_memory,
     check_flag,
     check_integer,
@@ -114,7 +114,8 @@ def refine(
     )
     levels = check_integer(levels, "levels", 0)
     monotone, n_threads = check_flag(monotone, "monotone"), count_threads(n_jobs)
-    long_axes = [axis for axis in _check_axes(axes, array.ndim) if array.shape[axis] > 1]
+    axes = check_axes(axes, array.ndim, allow_empty=True)
+    long_axes = [axis for axis in axes if array.shape[axis] > 1]
     levels = levels if long_axes else 0
     rule.check_planes(len(long_axes))
     steps = [2 ** min(levels, 64) if axis in long_axes else 1 for axis in range(array.ndim)]
@@ -164,15 +165,6 @@ def _passes(shape: tuple[int, ...], axes: list[int], rule: Rule) -> list[list[in
     """List the axes of each pass of a level. Patches take the last two long axes at once."""
     plane = sorted(axis for axis in axes if rule.plane_partner(shape, axis, axes) is not None)[-2:]
     return [plane] * bool(plane) + [[axis] for axis in axes if axis not in plane]
-
-
-def _check_axes(axes: Any, ndim: int) -> list[int]:
-    if axes is None:
-        return list(range(ndim))
-    checked = [check_axis(axis, ndim, "axes") for axis in (axes if np.iterable(axes) else [axes])]
-    if len(set(checked)) < len(checked):
-        raise ValueError(f"axes names an axis twice: {axes!r}")
-    return checked
 
 
 def _check_periodic(array: Array, axes: list[int]) -> None:

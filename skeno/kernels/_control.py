@@ -24,6 +24,11 @@ def _located(name: str, frame: FrameType) -> str:
     return f"the {name} at line {frame.f_lineno} of {os.path.basename(frame.f_code.co_filename)}"
 
 
+def _watch(frame: FrameType) -> PythonState | None:
+    """Note the Python state at the start of a block, if this kernel is checked for mistakes."""
+    return PythonState(frame) if current().builder.checked else None
+
+
 class _LoopHints(ir.MDValue):
     """LLVM's hints for a loop, which refer to themselves."""
 
@@ -78,7 +83,7 @@ class loop:
         self._range = (0, start, step) if stop is None else (start, stop, step)
 
     def __iter__(self) -> Iterator[Integer]:
-        if is_consumed(sys._getframe(1)):
+        if current().builder.checked and is_consumed(sys._getframe(1)):
             raise TypeError(self._MISUSE)
         return self._trace()
 
@@ -86,10 +91,11 @@ class loop:
         frame = sys._getframe(1)
         if frame.f_code.co_name in ("<genexpr>", "<listcomp>", "<setcomp>", "<dictcomp>"):
             raise TypeError(self._MISUSE)
-        name, before = _located("loop()", frame), PythonState(frame)
+        name, before = _located("loop()", frame), _watch(frame)
         with counting(*self._range, name) as counter:
             yield counter
-        before.check(name, repeats=True)
+        if before:
+            before.check(name, repeats=True)
 
     def __bool__(self) -> bool:
         raise TypeError(self._MISUSE)
@@ -107,7 +113,7 @@ class when:
         self._branch = current().builder.if_then(holds(condition), False if rare else None)
 
     def __enter__(self) -> None:
-        self._before = PythonState(sys._getframe(1))
+        self._before = _watch(sys._getframe(1))
         self._frame = frame = with_statement(sys._getframe(1))
         self._entered_at = frame.f_lasti
         self._branch.__enter__()
@@ -118,7 +124,7 @@ class when:
             return  # the scope stays open, which fails the kernel even if the error is caught
         self._scope.close()
         self._branch.__exit__(None, None, None)
-        if (frame := with_statement(sys._getframe(1))) is self._frame:
+        if self._before and (frame := with_statement(sys._getframe(1))) is self._frame:
             if leaves_early(frame, self._entered_at):
                 raise TypeError(
                     f"`break`, `continue` or `return` in {self._scope.name} would be taken "
@@ -141,7 +147,7 @@ def shortcut(
     mask, outcomes = as_mask(mask), []
     misuse = "both sides of shortcut() must be functions that return like lists, as `lambda: [x]`"
     builder, name = mask.builder, _located("shortcut()", sys._getframe(1))
-    before = PythonState(sys._getframe(1))
+    before = _watch(sys._getframe(1))
     with builder.if_else(holds(everywhere(mask))) as branches:
         for branch, formula in zip(branches, (quick, general)):
             with branch:
@@ -151,7 +157,8 @@ def shortcut(
                     raise TypeError(misuse)
                 outcomes.append(([mask.like(result).value for result in results], builder.block))
                 scope.close()
-    before.check(name, repeats=False)
+    if before:
+        before.check(name, repeats=False)
     kinds, other_kinds = ([value.type for value in values] for values, _ in outcomes)
     if kinds != other_kinds:
         raise TypeError(misuse)

@@ -329,6 +329,10 @@ class Stream(Traced):
         if any(isinstance(index, int) and index < 0 for index in indices):
             raise _before_the_start()
         return cgutils.get_item_pointer(
-            self.context, self.builder, self.kind, self.array, [*map(raw, indices)],
+            self.context,
+            self.builder,
+            self.kind,
+            self.array,
+            [*map(raw, indices)],
             boundscheck=self.context.enable_boundscheck,
-        )  # fmt: skip
+        )

@@ -8,6 +8,7 @@ Array arguments arrive as `Stream`, floats as `Lanes` of width 1, integers as `I
 lists and named tuples as themselves. Keyword arguments are compile-time constants.
 """
 
+import os
 from collections.abc import Callable
 from typing import Any
 
@@ -70,11 +71,17 @@ def check_result(result: Any) -> Any:
     )
 
 
-def _as_intrinsic(function: Callable[..., Any], single: bool = False, **constants: Any) -> Any:
-    """Return `function` as ``f((arguments, ...))``, which gives the number it returns, or 0."""
+def _as_intrinsic(
+    function: Callable[..., Any], checked: bool, /, single: bool = False, **constants: Any
+) -> Any:
+    """Return `function` as ``f((arguments, ...))``, which gives the number it returns, or 0.
+
+    If `checked`, the Python around its loops and branches is searched for mistakes.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         builder.real, builder.width = FLOAT if single else DOUBLE, 1
+        builder.checked = checked
         builder.wide_registers = has_wide_registers(context)
         scope = Scope(builder, "another kernel")
         try:
@@ -152,9 +159,15 @@ class traced:
                 "and tuples; pass arrays by position, and within a kernel call f.trace(...)"
             ) from None
         if kernel is None:
+            # The search reads CPython's bytecode, which any release may change. It finds only
+            # contributors' mistakes, so our own kernels get it in the tests alone. It is part of
+            # the name, or a kernel that a script has cached would escape it.
+            ours = str(self.function.__module__).startswith("skeno.")
+            checked = not ours or bool(os.environ.get("SKENO_CHECK_KERNELS"))
             kernel = self._kernels[key] = variant(
-                _entry, f"{self.function.__module__}.{self.function.__qualname__}{key}",
+                _entry,
+                f"{self.function.__module__}.{self.function.__qualname__}{key}{checked}",
                 self._cache if _is_literal(key) else None,
-                _body=_as_intrinsic(self.trace, **constants),
-            )  # fmt: skip
+                _body=_as_intrinsic(self.trace, checked, **constants),
+            )
         return kernel

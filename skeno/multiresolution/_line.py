@@ -16,10 +16,17 @@ from ._prediction import drop_small, half_a_cell_on, thresholded
 
 @lanewise
 def _encode_level(
-    known: Stream, source: Stream, threshold: Lanes, gap: Lanes, fine: Stream,
+    known: Stream,
+    source: Stream,
+    threshold: Lanes,
+    gap: Lanes,
+    fine: Stream,
     details: Stream,
-    *, width: int, sr: bool, last: bool,
-) -> None:  # fmt: skip
+    *,
+    width: int,
+    sr: bool,
+    last: bool,
+) -> None:
     window = [known[k] for k in range(width)]
     predicted = selected_midpoint(window, sr)
     details[0] = detail = thresholded(source[0] - predicted, threshold, gap)
@@ -63,9 +70,18 @@ def encode_line(line: Array, thresholds: Array, gap: float, rules: list[Rule], o
     levels = _levels(out[:: 2 ** len(rules)], len(line), rules, final=np.empty(0))
     for (rule, new, known, fine, beyond), threshold in zip(levels, thresholds.tolist()):
         _encode_level(
-            len(known) - rule.width + 1, known, line[new], threshold, gap, fine, out[new],
-            width=rule.width, sr=rule.paper_sr, last=len(fine) == 0, lanes=lanes_for(rule.width),
-        )  # fmt: skip
+            len(known) - rule.width + 1,
+            known,
+            line[new],
+            threshold,
+            gap,
+            fine,
+            out[new],
+            width=rule.width,
+            sr=rule.paper_sr,
+            last=len(fine) == 0,
+            lanes=lanes_for(rule.width),
+        )
         if beyond is not None:
             detail = np.array([float(line[new][-1]) - beyond])
             drop_small(1, detail, threshold, gap)

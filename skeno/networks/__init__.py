@@ -2,7 +2,7 @@
 
 from types import ModuleType
 
-from ._dense import BLOCK, GROUP, write_sums
+from ._dense import BLOCK, GROUP, weighted_sums, write_sums
 from ._forward import Forward
 from ._network import ReLUNetwork, checksum
 from ._scaling import scale_rows
@@ -13,15 +13,14 @@ from .exact._mp import mp_network
 from .midpoints._mirrored import Mirrored, MirroredForward, dense_network, shipped_midpoints
 from .midpoints._training import train_midpoints
 from .training._features import Design
+from .training._fine_tuning import Tuned, best_or_start
 from .training._job import Examples, Job, Run
 from .training._plain import train
 from .training._restarts import (
     Settings,
     TrainingSet,
     batches_and_epochs,
-    report_divergence,
     restarts,
-    warn_unconverged,
     weighted_variance,
 )
 
@@ -41,15 +40,16 @@ __all__ = [
     "Run",
     "Settings",
     "TrainingSet",
+    "Tuned",
     "approximate_enosr_network",
     "batches_and_epochs",
+    "best_or_start",
     "checksum",
     "dense_network",
     "eno_network",
     "enosr_network",
     "mp_network",
     "paper_eno_network",
-    "report_divergence",
     "restarts",
     "save_weights",
     "scale_rows",
@@ -59,7 +59,7 @@ __all__ = [
     "torch_modules",
     "train",
     "train_midpoints",
-    "warn_unconverged",
+    "weighted_sums",
     "weighted_variance",
     "write_sums",
 ]

@@ -1,22 +1,38 @@
 """Dense layers on blocks of stencils, with several sums held in registers at once."""
 
-from ..kernels import Integer, Stream, Variable, lanewise, loop, maximum
+from collections.abc import Callable, Sequence
+
+from ..kernels import Index, Integer, Lanes, Stream, Variable, lanewise, loop
 
 BLOCK = 32  # stencils whose activations are held at once
 GROUP = 4  # outputs of a layer that are summed at once
 
 
-@lanewise
-def write_sums(
-    a: Stream, source: Integer, target: Integer, weights: Stream, rows: list[tuple],
-    *, stride: int, rectify: bool = False,
-) -> None:  # fmt: skip
-    """Write the sums for some `rows` of `weights`, each from its first input to its last."""
-    weights = weights.at(0, 1)
-    totals = [Variable(a[source, 0] * weights[*row, 0]) for row in rows]
-    for k in loop(1, weights.length(weights.kind.ndim - 1)):
-        value = a[source + stride * k, 0]
+def weighted_sums(
+    weights: Stream, rows: Sequence[tuple], inputs: Callable[[Index], Lanes], n_inputs: Index
+) -> list[Lanes]:
+    """In a formula: return Σₖ ``weights[*row, k] * inputs(k)`` for each of `rows`, from k = 0."""
+    weights, first = weights.at(0, 1), inputs(0)
+    totals = [Variable(first * weights[*row, 0]) for row in rows]
+    for k in loop(1, n_inputs):
+        value = inputs(k)
         for total, row in zip(totals, rows):
             total.value = total.value + value * weights[*row, k]
-    for place, total in enumerate(totals):
-        a[target + stride * place, 0] = maximum(total.value, 0) if rectify else total.value
+    return [total.value for total in totals]
+
+
+@lanewise
+def write_sums(
+    a: Stream,
+    source: Integer,
+    target: Integer,
+    weights: Stream,
+    rows: list[tuple],
+    *,
+    stride: int,
+) -> None:
+    """Write the `weighted_sums` of every `stride`-th row of `a` from `source` on, to `target`."""
+    n_inputs = weights.length(weights.kind.ndim - 1)
+    sums = weighted_sums(weights, rows, lambda k: a[source + stride * k, 0], n_inputs)
+    for place, value in enumerate(sums):
+        a[target + stride * place, 0] = value

@@ -107,10 +107,19 @@ def _write_class(a: Stream, first: Integer, classes: Stream, out: Stream, *, cou
 
 @traced
 def _evaluate(
-    count: Integer, source: Stream, offsets: Stream, tol: Lanes, plan: _Plan, a: Stream,
-    classes: Stream, out: Stream,
-    *, scaling: tuple[int, int] | None, n_classes: int, in_units: bool,
-) -> None:  # fmt: skip
+    count: Integer,
+    source: Stream,
+    offsets: Stream,
+    tol: Lanes,
+    plan: _Plan,
+    a: Stream,
+    classes: Stream,
+    out: Stream,
+    *,
+    scaling: tuple[int, int] | None,
+    n_classes: int,
+    in_units: bool,
+) -> None:
     """`source` has a row for each input, or is flat and is read at `offsets`."""
 
     def tap(k: Integer | int) -> tuple:
@@ -143,9 +152,15 @@ class Forward:
     """
 
     def __init__(
-        self, weights: list[Array], biases: list[Array], scaling: str = "none", tol: float = 0.0,
-        *, classes: Array | None = None, in_units: bool = False,
-    ) -> None:  # fmt: skip
+        self,
+        weights: list[Array],
+        biases: list[Array],
+        scaling: str = "none",
+        tol: float = 0.0,
+        *,
+        classes: Array | None = None,
+        in_units: bool = False,
+    ) -> None:
         sizes = np.array([weights[0].shape[1], *map(len, weights)], np.int64)
         flat = [np.concatenate(arrays, axis=None, dtype=np.float64) for arrays in (weights, biases)]
         if len(flat[0]) != sizes[1:] @ sizes[:-1] or len(flat[1]) != sizes[1:].sum():

@@ -40,9 +40,15 @@ def scaled(values: list[Lanes], degree: int, tol: Lanes) -> tuple[list[Lanes], L
 
 @lanewise
 def _scale(
-    columns: Stream, tol: Lanes, out: Stream, offsets: Stream, sizes: Stream,
-    *, width: int, degree: int,
-) -> None:  # fmt: skip
+    columns: Stream,
+    tol: Lanes,
+    out: Stream,
+    offsets: Stream,
+    sizes: Stream,
+    *,
+    width: int,
+    degree: int,
+) -> None:
     values, offsets[0], sizes[0] = scaled([columns[k, 0] for k in range(width)], degree, tol)
     for k, value in enumerate(values):
         out[k, 0] = value
@@ -58,7 +64,14 @@ def scale_rows(rows: Array, scaling: str, tol: float = 0.0) -> Scaled:
     """
     result = Scaled(np.empty_like(rows), np.empty(len(rows)), np.empty(len(rows)))
     _scale(
-        len(rows), rows.T, float(tol), result.rows.T, result.offset, result.size,
-        width=rows.shape[1], degree=DEGREES[scaling], lanes=lanes_for(rows.shape[1], 4),
-    )  # fmt: skip
+        len(rows),
+        rows.T,
+        float(tol),
+        result.rows.T,
+        result.offset,
+        result.size,
+        width=rows.shape[1],
+        degree=DEGREES[scaling],
+        lanes=lanes_for(rows.shape[1], 4),
+    )
     return result

@@ -48,10 +48,16 @@ def tile_midpoints(tile: Tile, shifts: Array | None, width: int, paper_sr: bool)
     """Interpolate from the middle `width` samples of each window. Without `shifts`, select them."""
     out, skipped = np.empty_like(tile.flat), (tile.width - width) // 2
     _midpoints(
-        tile.count, tile.flat[skipped * tile.step :], tile.step,
-        tile.flat if shifts is None else shifts, out,
-        width=width, sr=paper_sr, given=shifts is not None, lanes=lanes_for(width),
-    )  # fmt: skip
+        tile.count,
+        tile.flat[skipped * tile.step :],
+        tile.step,
+        tile.flat if shifts is None else shifts,
+        out,
+        width=width,
+        sr=paper_sr,
+        given=shifts is not None,
+        lanes=lanes_for(width),
+    )
     return out
 
 
@@ -70,9 +76,15 @@ def eno_faces(tile: Tile, shifts: Array | None) -> Array:
     """Return ENO's left and right face values. Without `shifts`, select them."""
     out = np.empty((2, tile.flat.size))
     _faces(
-        tile.count, tile.flat, tile.step, tile.flat if shifts is None else shifts, out,
-        width=tile.width, given=shifts is not None, lanes=lanes_for(tile.width),
-    )  # fmt: skip
+        tile.count,
+        tile.flat,
+        tile.step,
+        tile.flat if shifts is None else shifts,
+        out,
+        width=tile.width,
+        given=shifts is not None,
+        lanes=lanes_for(tile.width),
+    )
     return out
 
 

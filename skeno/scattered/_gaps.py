@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..inputs import as_real_array, check_known_values, gather_masks, nodata_code
 from ..support import (
     Array,
-    check_axis,
+    check_axes,
     check_flag,
     check_real,
     count_threads,
@@ -90,13 +90,18 @@ def fill_gaps(
 
 @standard_floats
 def fill_with(
-    layers: ScatterLayers, values: Any, axes: Any, spacing: Any, max_distance: Any, monotone: Any,
+    layers: ScatterLayers,
+    values: Any,
+    axes: Any,
+    spacing: Any,
+    max_distance: Any,
+    monotone: Any,
     n_jobs: Any,
-) -> Array:  # fmt: skip
+) -> Array:
     """Do what `fill_gaps` does, with the network `layers`."""
     values = gather_masks(values)
     out = _copy_with_nan(values)
-    axes = _check_axes(axes, out.ndim)
+    axes = check_axes(axes, out.ndim)
     sizes = dict(zip(axes, _check_spacing(spacing, len(axes))))
     limit = check_max_distance(max_distance) * _ROUNDING
     monotone, n_threads = check_flag(monotone, "monotone"), count_threads(n_jobs)
@@ -136,15 +141,6 @@ def _copy_with_nan(values: Any) -> Array:
     if masked:
         out[np.ma.getmaskarray(values)] = np.nan
     return out
-
-
-def _check_axes(axes: Any, ndim: int) -> list[int]:
-    if axes is None:
-        return list(range(ndim))
-    checked = [check_axis(axis, ndim, "axes") for axis in (axes if np.iterable(axes) else [axes])]
-    if not checked or len(set(checked)) < len(checked):
-        raise ValueError(f"axes must name at least one axis, and none twice, got {axes!r}")
-    return checked
 
 
 def _check_spacing(spacing: Any, count: int) -> list[float]:

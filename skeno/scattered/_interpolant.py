@@ -38,9 +38,12 @@ class Interpolant(NamedTuple):
         return cls(model, calibration, coarser(thinned), coarser(merged), groups)
 
     def predict(
-        self, X: Array, with_std: bool, n_threads: int = 1,
+        self,
+        X: Array,
+        with_std: bool,
+        n_threads: int = 1,
         advance: Callable[[float], Any] = lambda count: None,
-    ) -> Array:  # fmt: skip
+    ) -> Array:
         """Return the values, and perhaps their deviations: (1 or 2, rows, targets)."""
         model, samples = self.model, self.model.samples
         out = model.predict(X, self.calibration if with_std else None, n_threads, advance)

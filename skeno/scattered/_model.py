@@ -60,17 +60,24 @@ class ScatterModel(NamedTuple):
 
     @classmethod
     def of(
-        cls, samples: Samples, layers: ScatterLayers, exact: bool, monotone: bool,
+        cls,
+        samples: Samples,
+        layers: ScatterLayers,
+        exact: bool,
+        monotone: bool,
         n_probes: int = N_PROBES,
-    ) -> "ScatterModel":  # fmt: skip
+    ) -> "ScatterModel":
         """Survey the samples."""
         contexts = survey(samples, fair_subset(samples.points, n_probes))
         return cls(samples, contexts, layers, exact, monotone)
 
     def predict(
-        self, X: Array, calibration: Calibration | None = None, n_threads: int = 1,
+        self,
+        X: Array,
+        calibration: Calibration | None = None,
+        n_threads: int = 1,
         advance: Callable[[float], Any] = lambda count: None,
-    ) -> Array:  # fmt: skip
+    ) -> Array:
         """Return the values, and with a `calibration` their deviations: (1 or 2, rows, targets)."""
         samples = self.samples
         out = np.empty((1 + (calibration is not None), len(X), len(samples.values)))

@@ -97,9 +97,15 @@ def _eliminate(count: Integer, rows: Stream, c: Columns, state: list[Variable]) 
 
 @traced
 def solve(
-    size: Integer, work: Stream, network: SlopeNetwork, a: Stream, candidates: Stream, rows: Stream,
-    *, averages: bool,
-) -> None:  # fmt: skip
+    size: Integer,
+    work: Stream,
+    network: SlopeNetwork,
+    a: Stream,
+    candidates: Stream,
+    rows: Stream,
+    *,
+    averages: bool,
+) -> None:
     """Find each node's slope. The network only runs where some data is rough."""
     c = columns(work)
     state = [Variable(c.slope[0].like(value)) for value in (1, 0, 0)]
@@ -162,9 +168,16 @@ def _record_break(c: Columns, cell: Integer, record: Stream, averages: bool, spl
 
 @traced
 def finish(
-    size: Integer, work: Stream, start: Integer, stop: Integer, records: Stream,
-    *, averages: bool, split: bool, bounded: bool,
-) -> Integer:  # fmt: skip
+    size: Integer,
+    work: Stream,
+    start: Integer,
+    stop: Integer,
+    records: Stream,
+    *,
+    averages: bool,
+    split: bool,
+    bounded: bool,
+) -> Integer:
     """Write the bounded pieces. Record the kinks from `start` to `stop`, and return their count."""
     c, n = columns(work), size - 2 * PAD
     inner = c.after(PAD)

@@ -91,9 +91,15 @@ def fit_spline(
         survey(cells, first, size, work, 1.0 - monotone, averages=averages)
         solve(size, work, network, *buffers, averages=averages)
         count = finish(
-            size, work, start - first, stop - first, records,
-            averages=averages, split=split, bounded=bounded,
-        )  # fmt: skip
+            size,
+            work,
+            start - first,
+            stop - first,
+            records,
+            averages=averages,
+            split=split,
+            bounded=bounded,
+        )
         ends[:, start:stop] = work[_LEFT : _LEFT + len(ends), own]
         if count:
             found.append(records[: int(count)].copy())

@@ -2,6 +2,7 @@
 
 from ._checks import (
     Array,
+    check_axes,
     check_axis,
     check_choice,
     check_flag,
@@ -20,6 +21,7 @@ __all__ = [
     "Array",
     "Mapper",
     "Public",
+    "check_axes",
     "check_axis",
     "check_choice",
     "check_fits_memory",

@@ -61,6 +61,20 @@ def check_axis(axis: Any, ndim: int, name: str = "axis") -> int:
     return check_integer(axis, name, -ndim, ndim - 1) % ndim
 
 
+def check_axes(axes: Any, ndim: int, *, allow_empty: bool = False) -> list[int]:
+    """Return one or several `axes` counted from the front, and all of them for None.
+
+    With `allow_empty` the list may be empty.
+    """
+    if axes is None:
+        return list(range(ndim))
+    checked = [check_axis(axis, ndim, "axes") for axis in (axes if np.iterable(axes) else [axes])]
+    if len(set(checked)) < len(checked) or not (checked or allow_empty):
+        fault = "an axis twice" if checked else "no axis"
+        raise ValueError(f"axes names {fault}: {axes!r}; give at least one axis, and none twice")
+    return checked
+
+
 def check_rng(random_state: Any) -> np.random.Generator:
     """Return a generator for `random_state`. None leaves NumPy's global state alone."""
     if isinstance(random_state, np.random.RandomState):

@@ -82,3 +82,20 @@ pkgutil.resolve_name = resolve_name
     assert run(tmp_path, code) == "1"
     assert bool(files(tmp_path)) == (lost in ("compiler", "cpu"))
     assert not stored or files(tmp_path) != stored  # compiled anew
+
+
+def test_bytecode_is_read_for_outside_kernels_and_in_the_tests_but_not_for_users(tmp_path):
+    code = """
+from skeno.kernels import _bytecode, loop, traced
+import skeno
+skeno.ENOSpline(range(9), [0, 1, 5, 2, 2, 7, 1, 0, 3])
+print(_bytecode._instructions.cache_info().misses > 0)
+@traced
+def own(n):
+    for k in loop(n):
+        pass
+own(3)
+print(_bytecode._instructions.cache_info().misses > 0)
+"""
+    assert run(tmp_path, code, SKENO_CHECK_KERNELS="").split() == ["False", "True"]
+    assert run(tmp_path, code).split() == ["True", "True"]  # though the kernels are now cached

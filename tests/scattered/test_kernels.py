@@ -103,7 +103,7 @@ def test_training_runs_the_network_that_predicts(rng, n_axes):
     layers = ScatterLayers(*map(torch.tensor, model.layers))
     patches = Patches(*(torch.tensor(a).double() for a in examples.patches))
     tensors = torch.tensor(examples.tensors[examples.field])
-    estimate, variance = krige(layers, patches, tensors, differentiate)
+    estimate, variance = krige(layers, patches, tensors)
     assert_allclose(estimate / (1 + (variance / _DOUBT**2) ** 2), examples.targets[:, 0], atol=1e-4)
     assert_allclose(variance.numpy() * examples.targets[:, 2] ** 2, expected.variance[0], rtol=1e-2)
 

@@ -119,9 +119,12 @@ def objects(rng):
     zoned = pd.date_range("2024-03-30", periods=70, freq="h", tz="Europe/Berlin")
     calendar = [cftime.Datetime360Day(2000, month, 30) for month in range(1, 11)]
     air = skeno.euler.Problem(
-        lambda z: (np.exp(-z), 0, np.exp(-z)), (0, 1), 0.1, boundary=("wall", "outflow"),
+        lambda z: (np.exp(-z), 0, np.exp(-z)),
+        (0, 1),
+        0.1,
+        boundary=("wall", "outflow"),
         source=lambda z, t, density, speed, pressure: (0, -density, -density * speed),
-    )  # fmt: skip
+    )
     refiner = skeno.Refiner(2, method=None, predictor=skeno.ENOStencilClassifier(3))
     calls += [
         (skeno.ENOSpline([0, 3, 8, 13, 25, 25], [0, 0, 1.4, 3, 3, 0]), "__call__", 20 * few),

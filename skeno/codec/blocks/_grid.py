@@ -151,9 +151,13 @@ def _perhaps_linear(grid: Array, plan: GridPlan) -> GridPlan:
 
 
 def _encode(
-    block: Array, found: Survey, goal: Goal, free: Array | None, candidate: Candidate,
+    block: Array,
+    found: Survey,
+    goal: Goal,
+    free: Array | None,
+    candidate: Candidate,
     remedy: Remedy,
-) -> Coded:  # fmt: skip
+) -> Coded:
     """Code one candidate. The bound is checked on what will be decoded."""
     (source, plan, mapping), flat = candidate, block.ravel()
     steered = isinstance(mapping, Affine) and goal.is_lossy(flat.dtype)
@@ -202,9 +206,13 @@ def _assemble(
 
 
 def _encode_shortest(
-    block: Array, found: Survey, goal: Goal, free: Array | None, pack: Callable[[Array], bytes],
+    block: Array,
+    found: Survey,
+    goal: Goal,
+    free: Array | None,
+    pack: Callable[[Array], bytes],
     remedy: Remedy,
-) -> Coded:  # fmt: skip
+) -> Coded:
     best, reduced = None, goal._replace(tolerance=goal.tolerance * (1 - remedy.reserve))
     for candidate in _candidates(block.ravel(), found, reduced, pack):
         if candidate is not None:

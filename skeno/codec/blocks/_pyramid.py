@@ -54,9 +54,13 @@ def _scaled(steps: tuple[int, ...]) -> Array:
 
 
 def run_pyramid(
-    shape: Shape, order: Shape, plan: GridPlan, channel: Any, encoder: Any = (),
+    shape: Shape,
+    order: Shape,
+    plan: GridPlan,
+    channel: Any,
+    encoder: Any = (),
     space: Array | None = None,
-) -> Array:  # fmt: skip
+) -> Array:
     """Code a grid through `channel`, and return its decoded values, flat."""
     layout, scratch = geometry(shape, order), N_ROWS * _ROW_LENGTH
     reals = np.empty(_count_reals(layout), plan.real) if space is None else space.view(plan.real)
@@ -71,10 +75,17 @@ def run_pyramid(
         _INITIAL_WEIGHTS[plan.start].copy(),
     )
     code_grid(
-        work, channel, encoder, layout.stages, layout.first, _scaled(plan.steps), float(plan.whole),
+        work,
+        channel,
+        encoder,
+        layout.stages,
+        layout.first,
+        _scaled(plan.steps),
+        float(plan.whole),
         math.inf if plan.start == LINEAR else 0.5,
-        single=plan.single, ndim=3 if shape[0] > 1 else 2 if shape[1] > 1 else 1,
-    )  # fmt: skip
+        single=plan.single,
+        ndim=3 if shape[0] > 1 else 2 if shape[1] > 1 else 1,
+    )
     return arena[layout.finished : layout.finished + math.prod(shape)]
 
 

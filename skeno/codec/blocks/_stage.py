@@ -256,9 +256,17 @@ class _Grid:
 
 @traced
 def code_grid(
-    work: Work, channel: Any, encoder: Encoder, stages: Stream, first: Integer, steps: Stream,
-    whole: Lanes, margin: Lanes, *, ndim: int,
-) -> None:  # fmt: skip
+    work: Work,
+    channel: Any,
+    encoder: Encoder,
+    stages: Stream,
+    first: Integer,
+    steps: Stream,
+    whole: Lanes,
+    margin: Lanes,
+    *,
+    ndim: int,
+) -> None:
     """Encode or decode through `channel`. The finished grid ends up without gaps between rows."""
     grid, coarsest = _Grid(work, channel.coder(), encoder, whole, margin, ndim), steps.length() - 1
     fill.trace(RUN, work.run, (LIVE, 0), whole.like(1), padded=True)

@@ -270,9 +270,14 @@ def _clear(totals: Stream) -> None:
 
 @traced
 def _choose(
-    counts: Stream, costs: Stream, defaults: Stream, totals: Stream, used: Stream, chosen: Stream,
+    counts: Stream,
+    costs: Stream,
+    defaults: Stream,
+    totals: Stream,
+    used: Stream,
+    chosen: Stream,
     listed: Stream,
-) -> Integer:  # fmt: skip
+) -> Integer:
     """Give each context the cheapest table, and list those that it pays to name."""
     n_listed, last, n_tables = Variable(0), Variable(-1), costs.length(1)
     for context in loop(0, chosen.length()):

@@ -59,9 +59,16 @@ def _limit(means: Stream, left: Stream, right: Stream, out: list[Stream]) -> Non
 
 @lanewise
 def _average(
-    bounds: Stream, origins: Stream, n_steps: Integer, starts: Stream, stops: Stream,
-    pieces: list[Stream], new_edges: Stream, out: Stream, eps: Lanes,
-) -> None:  # fmt: skip
+    bounds: Stream,
+    origins: Stream,
+    n_steps: Integer,
+    starts: Stream,
+    stops: Stream,
+    pieces: list[Stream],
+    new_edges: Stream,
+    out: Stream,
+    eps: Lanes,
+) -> None:
     """Each lane walks along a column. Its pieces end with a gap, before the next of `bounds`.
 
     Its new edges start at its entry of `origins`, and `out` is laid out like them, with a spare

@@ -90,9 +90,16 @@ def eno_pieces(x: Array, y: Array, order: int, spare: int) -> Array:
         direct = tile.step == n_columns  # whole rows lie in c as they do in the tile
         out = c.reshape(order, -1) if direct else np.empty((order, tile.flat.size))
         peak = _write_pieces(
-            tile.count, grid.flat, tile.flat, tile.step, out, direct * tile.start * n_columns,
-            order=order, uniform=uniform, lanes=lanes_for(2 * order),
-        )  # fmt: skip
+            tile.count,
+            grid.flat,
+            tile.flat,
+            tile.step,
+            out,
+            direct * tile.start * n_columns,
+            order=order,
+            uniform=uniform,
+            lanes=lanes_for(2 * order),
+        )
         if not np.isfinite(peak):
             raise ValueError("the derivatives of y overflow at this spacing of x; rescale x or y")
         for target, row in zip(c, () if direct else out):

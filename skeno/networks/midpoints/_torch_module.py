@@ -6,27 +6,37 @@ import numpy as np
 import torch
 
 from ...support import Array
-from ..training._job import Job
 from ._mirrored import OUTPUT_PARITIES, hadamard, targets
 from ._polynomial_basis import polynomials
 
 
 class MirroredModule(torch.nn.Module):
-    """The midpoint network's correction to the quintic. It is penalised for leaving its start."""
+    """The midpoint network's correction to the quintic.
 
-    def __init__(self, job: Job, rng: np.random.Generator, dtype: Any) -> None:
+    It starts from the `given` weights, and is then penalised for leaving them, or else from random
+    ones of the `hidden` sizes.
+    """
+
+    def __init__(
+        self,
+        width: int,
+        hidden: tuple[int, ...],
+        given: list[Array] | None,
+        rng: np.random.Generator,
+        dtype: Any,
+    ) -> None:
         super().__init__()
-        basis = polynomials(job.sizes[0])
-        start = basis.random_start(job.sizes[1:-1], rng) if job.start is None else job.start
+        basis = polynomials(width)
+        start = basis.random_start(hidden, rng) if given is None else given
         self.shapes, self.counts = [a.shape for a in start], [a.size for a in start]
         mask = np.concatenate(basis.masks(start), axis=None)
         vector = np.concatenate(start, axis=None) * mask
         m = len(basis.degrees)
         constants = {
             "mask": mask,
-            "anchor": vector * (job.start is not None),
+            "anchor": vector * (given is not None),
             "mixer": np.array(hadamard([*np.eye(m)])),
-            "spread": np.array(targets([*np.eye(job.sizes[-1])])),
+            "spread": np.array(targets([*np.eye(len(basis.centred))])),
             "select": np.eye(m)[list(OUTPUT_PARITIES[m])],
         }
         for name, values in constants.items():

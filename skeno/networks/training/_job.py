@@ -1,6 +1,9 @@
 """What goes into one training run and what comes out, free of torch."""
 
+from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
+
+import numpy as np
 
 from ...support import Array
 
@@ -14,22 +17,22 @@ class Examples(NamedTuple):
 
 
 class Job(NamedTuple):
-    """The data and settings of a run. `sizes` counts the inputs and outputs too."""
+    """The data and settings of a run."""
 
     training: Examples
     validation: Examples
-    kind: Literal["classifier", "regressor", "mirrored"]
-    sizes: tuple[int, ...]
-    biases: bool
+    #: Makes the torch module from a generator and a dtype. It needs the methods of `Perceptron`.
+    module: Callable[[np.random.Generator, Any], Any]
+    #: "given" is for a module whose outputs are its losses. It needs no targets.
+    loss: Literal["cross-entropy", "squared error", "absolute error", "given"]
     alpha: float
     learning_rate: float
     batch_size: int
     n_epochs: int
     device: Any
-    start: list[Array] | None = None
-    #: Makes the module to train in place of this `kind`'s own, from (job, rng, dtype). The module
-    #: needs the methods of those in `_modules`.
-    module: Any = None
+    n_classes: int = 0  #: for the cross-entropy
+    single: bool = False  #: train in float32
+    clip_gradients: bool = False  #: for data that gives rare and huge ones
 
 
 class Run(NamedTuple):

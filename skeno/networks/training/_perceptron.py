@@ -1,35 +1,43 @@
-"""The torch modules that are trained. Importing this module imports torch.
+"""A plain network in torch, for training. Importing this module imports torch.
 
-Each holds its layers as views of one vector, which makes an Adam step one operation. `forward`
-returns the outputs, one column for each row of X, and the sum of squares to penalise.
+Like every module that is trained, it holds its layers as views of one vector, which makes an Adam
+step one operation. `forward` returns the outputs, one column for each row of X, and the sum of
+squares to penalise.
 """
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import torch
 
 from ...support import Array
-from ._job import Job
 
 
 class Perceptron(torch.nn.Module):
-    """Plain layers.
+    """Plain layers. `sizes` counts the inputs and the outputs too.
 
     A classifier also learns a gain that scales its logits. It is only another way to write
     the same weights, and it lets the boundaries sharpen far faster than Adam's steps would.
     """
 
-    def __init__(self, job: Job, rng: np.random.Generator, dtype: Any) -> None:
+    def __init__(
+        self,
+        sizes: Sequence[int],
+        biases: bool,
+        classifies: bool,
+        rng: np.random.Generator,
+        dtype: Any,
+    ) -> None:
         super().__init__()
-        depth = len(job.sizes) - 1
+        depth = len(sizes) - 1
         parts, powers, penalised = [], [], []
-        for layer, (inputs, outputs) in enumerate(zip(job.sizes, job.sizes[1:]), start=1):
+        for layer, (inputs, outputs) in enumerate(zip(sizes, sizes[1:]), start=1):
             weight = rng.normal(0, math.sqrt(1 / inputs), (outputs, inputs))
             if layer < depth:  # start in pairs w and −w, so that every input activates one
                 weight[1::2] = -weight[: outputs - 1 : 2]
-            parts += [weight, np.zeros(outputs if job.biases else 0)]
+            parts += [weight, np.zeros(outputs if biases else 0)]
             powers += [1 / depth, layer / depth]
             penalised += [1.0, 0.0]
         self.shapes = [part.shape for part in parts]
@@ -38,7 +46,7 @@ class Perceptron(torch.nn.Module):
         self.vector = torch.nn.Parameter(torch.tensor(start, dtype=dtype))
         for name, values in (("powers", powers), ("penalised", penalised)):
             self.register_buffer(name, torch.tensor(np.repeat(values, self.counts), dtype=dtype))
-        self.sharpens, self.biases = job.kind == "classifier", job.biases
+        self.sharpens, self.biases = classifies, biases
 
     def effective(self) -> torch.Tensor:
         """Return all weights and biases, with the gain multiplied in."""

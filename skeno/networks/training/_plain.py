@@ -1,5 +1,6 @@
 """Training a plain network: try each design, restart the best, and keep the best network."""
 
+import functools
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -48,6 +49,8 @@ class _Trainer:
     def __init__(
         self, data: TrainingSet, design: Design, split: list[Array], settings: Settings
     ) -> None:
+        from ._perceptron import Perceptron
+
         rows, y, weight, n_classes, _ = data
         self.design, self.settings = design, settings
         self.features = features = Features(rows, y, design, n_classes > 0)
@@ -61,17 +64,18 @@ class _Trainer:
             return Examples(features.X[part], features.y[part], shares)
 
         batch_size, n_epochs = batches_and_epochs(len(train), settings, _MAX_BATCH, _STEPS)
+        sizes = (features.X.shape[1], *design.hidden, max(n_classes, 1))
         self.job = Job(
-            examples(train),
-            examples(self.valid),
-            "classifier" if n_classes else "regressor",
-            (features.X.shape[1], *design.hidden, max(n_classes, 1)),
-            design.biases,
-            settings.alpha,
-            settings.learning_rate,
-            batch_size,
-            n_epochs,
-            settings.device,
+            training=examples(train),
+            validation=examples(self.valid),
+            module=functools.partial(Perceptron, sizes, design.biases, n_classes > 0),
+            loss="cross-entropy" if n_classes else "squared error",
+            alpha=settings.alpha,
+            learning_rate=settings.learning_rate,
+            batch_size=batch_size,
+            n_epochs=n_epochs,
+            device=settings.device,
+            n_classes=n_classes,
         )
 
     def restarts(self, seeds: Sequence[int]) -> Iterator[Trained | None]:
@@ -87,7 +91,7 @@ class _Trainer:
             return None
         (X, y, weight), (_, targets, train_weight) = self.job.validation, self.job.training
         outputs = forward(np.ascontiguousarray(X), run.weights, run.biases)
-        if self.job.kind == "classifier":
+        if self.job.n_classes:
             error = float(np.average(outputs.argmax(axis=1) != y, weights=weight))
             shares = np.bincount(targets, train_weight)[np.unique(targets)] / len(targets)
             constant_loss = -float(np.sum(shares * np.log(shares)))

@@ -1,8 +1,8 @@
 """One training run with skorch. Importing this module imports torch.
 
 The objective is the paper's (doi:10.1007/s40324-022-00299-w, section "Training"): cross-entropy
-or mean squared error, plus alpha times the sum of squared weights, minimised by Adam. The
-midpoint network takes the mean absolute error.
+or mean squared error, plus alpha times the sum of squared weights, minimised by Adam. Other
+networks take the mean absolute error, or give a loss of their own.
 """
 
 import contextlib
@@ -17,9 +17,7 @@ import torch
 from skorch.callbacks import Callback, GradientNormClipping
 
 from ...support import standard_floats
-from ..midpoints._torch_module import MirroredModule
 from ._job import Examples, Job, Run
-from ._perceptron import Perceptron
 
 # The learning rate rises to its peak and falls as a squared cosine. A geometric tail then settles
 # the last digits. Times are shares of all steps, and rates are relative to the peak.
@@ -30,8 +28,16 @@ _TAIL_RATE = 1e-2
 _FINAL_RATE = 1e-5
 _ADAM_EPS = 1e-12  # below torch's 1e-8, which would damp the steps once the loss is tiny
 _ADAM_BETAS = (0.9, 0.99)  # a shorter memory than torch's 0.999, for gradients that shrink fast
-_MAX_GRADIENT = 1.0  # steep, smooth stencils give the midpoint network rare and huge gradients
+_MAX_GRADIENT = 1.0  # of a job that clips them
 _VALIDATION_BATCH = 16 * 1024  # it only bounds the memory
+#: Each maps outputs and targets, with a column for each row of X, to the terms of the loss.
+_LOSSES = {
+    # On one-hot targets, because torch's NLLLoss is not deterministic on CUDA.
+    "cross-entropy": lambda outputs, targets: -(outputs[None].log_softmax(1)[0] * targets),
+    "squared error": torch.nn.MSELoss(reduction="none"),
+    "absolute error": torch.nn.L1Loss(reduction="none"),
+    "given": lambda outputs, targets: outputs,
+}
 
 
 class _Schedule(Callback):
@@ -86,14 +92,8 @@ class _Net(skorch.NeuralNet):
     def get_loss(self, y_pred: Any, y_true: Any, X: Any = None, training: bool = False) -> Any:
         outputs, squares = y_pred
         targets, weight = y_true[:, :-1].T, y_true[:, -1]
-        if self.job.kind == "classifier":
-            # On one-hot targets, because torch's NLLLoss is not deterministic on CUDA.
-            misses = -(outputs[None].log_softmax(1)[0] * targets)
-        else:
-            misses = self.criterion_(outputs, targets)
-        loss = (misses.sum(0) * weight).mean() / (
-            1 if self.job.kind == "classifier" else len(misses)
-        )
+        loss = (_LOSSES[self.job.loss](outputs, targets).sum(0) * weight).mean()
+        loss = loss / (1 if self.job.n_classes else len(outputs))
         return loss.add(squares, alpha=self.job.alpha) if training else loss
 
     def curve(self, part: str) -> list[float]:
@@ -148,12 +148,11 @@ def check_device(device: Any) -> None:
 def train_once(job: Job, seed: int, on_epoch: Callable[[int], Any] = lambda n: None) -> Run | None:
     """Train from the random start that `seed` gives; return None if the run diverges."""
     rng = np.random.default_rng(seed)
-    mirrored = job.kind == "mirrored"
-    dtype = torch.float32 if mirrored or torch.device(job.device).type == "mps" else torch.float64
+    dtype = torch.float32 if job.single or torch.device(job.device).type == "mps" else torch.float64
 
     def tensors(examples: Examples) -> _Rows:
         X, y, weight = examples
-        targets = np.eye(job.sizes[-1])[y] if job.kind == "classifier" else y
+        targets = np.eye(job.n_classes)[y] if job.n_classes else y
         targets = np.column_stack([targets, np.ones(len(X)) if weight is None else weight])
         return _Rows(*(torch.tensor(a, dtype=dtype, device=job.device) for a in (X, targets)))
 
@@ -161,9 +160,8 @@ def train_once(job: Job, seed: int, on_epoch: Callable[[int], Any] = lambda n: N
         training, validation = tensors(job.training), tensors(job.validation)
         n_steps = job.n_epochs * math.ceil(len(training) / job.batch_size)
         net = _Net(
-            (job.module or (MirroredModule if mirrored else Perceptron))(job, rng, dtype),
-            criterion=torch.nn.L1Loss if mirrored else torch.nn.MSELoss,
-            criterion__reduction="none",
+            job.module(rng, dtype),
+            criterion=torch.nn.Identity,  # skorch wants one, but `get_loss` does its work
             optimizer=torch.optim.Adam,
             optimizer__fused=True,
             optimizer__eps=_ADAM_EPS,
@@ -174,7 +172,7 @@ def train_once(job: Job, seed: int, on_epoch: Callable[[int], Any] = lambda n: N
             train_split=lambda dataset, **_: (dataset, validation),
             callbacks=[
                 _Schedule(n_steps, on_epoch),
-                *[GradientNormClipping(_MAX_GRADIENT)] * mirrored,
+                *[GradientNormClipping(_MAX_GRADIENT)] * job.clip_gradients,
             ],
             device=job.device,
             job=job,

@@ -17,9 +17,14 @@ _MAX_ASPECT = 16
 
 
 def fill_slice(
-    grid: Array, missing: Array, layers: ScatterLayers, steps: Array, limit: float, monotone: bool,
+    grid: Array,
+    missing: Array,
+    layers: ScatterLayers,
+    steps: Array,
+    limit: float,
+    monotone: bool,
     n_threads: int,
-) -> None:  # fmt: skip
+) -> None:
     """Fill one slice in place."""
     from scipy.spatial import KDTree
 

@@ -56,9 +56,13 @@ def _squared_rank(square: float, thinning: float) -> float:
 
 @kernel
 def _search(
-    index: SearchTree, queries: Array, left_out: Array, found: Neighbours, work: tuple[Array, ...],
+    index: SearchTree,
+    queries: Array,
+    left_out: Array,
+    found: Neighbours,
+    work: tuple[Array, ...],
     axes: tuple[int, ...],
-) -> None:  # fmt: skip
+) -> None:
     (points, starts, boxes), thinning, least_thinning = index
     ranks, samples, stack, bounds = work
     n_leaves = len(starts) - 1
@@ -104,9 +108,11 @@ def find_neighbours(index: SearchTree, queries: Array, left_out: Array) -> Neigh
         np.empty((n, count), np.intp), *lane_arrays([(n + 1,), (n, queries.shape[1])], count)
     )
     work = (
-        np.empty(n + 1), np.zeros(n + 1, np.intp), np.empty(STACK_SIZE, np.intp),
+        np.empty(n + 1),
+        np.zeros(n + 1, np.intp),
+        np.empty(STACK_SIZE, np.intp),
         np.empty(STACK_SIZE),
-    )  # fmt: skip
+    )
     _search(index, queries, left_out, found, work, axes_of(queries))
     return found
 

@@ -22,9 +22,15 @@ _SAME_RANK = 1e-9  # of the largest squared distance from the centre
 
 @kernel
 def _take_in_order(
-    tree: Tree, gaps: Array, widest: Array, squares: Array, taken: Array, stack: Array,
-    untied: Array, axes: tuple[int, ...],
-) -> None:  # fmt: skip
+    tree: Tree,
+    gaps: Array,
+    widest: Array,
+    squares: Array,
+    taken: Array,
+    stack: Array,
+    untied: Array,
+    axes: tuple[int, ...],
+) -> None:
     """Write each sample's squared radius to `squares`, and its gap when its turn came to `untied`.
 
     `gaps` holds the squared distance to the nearest sample taken, and `widest` each node's largest.

@@ -1,9 +1,9 @@
 """The forward pass of the network for scattered data, on several queries at once."""
 
-from typing import Any
+from collections.abc import Iterator
 
-from ...kernels import Lanes, Stream, Variable, lanewise, loop, maximum, minimum
-from ...networks import GROUP
+from ...kernels import Integer, Lanes, Stream, lanewise, loop, maximum, minimum
+from ...networks import GROUP, weighted_sums
 from ...support import Array
 from .._lanes import LANES, lane_arrays
 from ..neighbours._search import N_NEIGHBOURS
@@ -23,19 +23,14 @@ from ._layers import (
 _WIDEST = max(2 * N_HIDDEN + N_SHARED, N_TRUNK, N_CHOICES + N_HEAD)
 
 
-def _dense(weights: Stream, inputs: Stream, biased: bool = True) -> Any:
-    """Yield the number and the value of each output of a layer."""
-    weights = weights.at(0, 1)
+def _layer(weights: Stream, inputs: Stream, biased: bool = True) -> Iterator[tuple[Integer, Lanes]]:
+    """Yield the number and the value of each output of a layer. Its biases are its last column."""
     n_inputs = weights.length(1) - int(biased)
     for first in loop(0, weights.length(), GROUP):
-        rows, value = [first + k for k in range(GROUP)], inputs[0, 0]
-        totals = [Variable(value * weights[row, 0]) for row in rows]
-        for k in loop(1, n_inputs):
-            value = inputs[k, 0]
-            for total, row in zip(totals, rows):
-                total.value = total.value + value * weights[row, k]
-        for total, row in zip(totals, rows):
-            yield row, total.value + weights[row, n_inputs] if biased else total.value
+        rows = [first + k for k in range(GROUP)]
+        sums = weighted_sums(weights, [(row,) for row in rows], lambda k: inputs[k, 0], n_inputs)
+        for row, value in zip(rows, sums):
+            yield row, value + weights.at(0, 1)[row, n_inputs] if biased else value
 
 
 def _limited(x: Lanes) -> Lanes:
@@ -54,27 +49,27 @@ def _forward(
     for j in loop(0, N_NEIGHBOURS):
         for k in loop(0, N_EVEN):
             a[k, 0] = patches.even[j, k, 0]
-        for k, x in _dense(layers.fold, patches.odd.row(j), biased=False):
+        for k, x in _layer(layers.fold, patches.odd.row(j), biased=False):
             a[N_EVEN + k, 0] = abs(x)
-        for k, x in _dense(layers.first, a):
+        for k, x in _layer(layers.first, a):
             b[k, 0] = maximum(x, 0)
         presence, closeness = patches.presence[j, 0], patches.closeness[j, 0]
-        for k, x in _dense(layers.second, b):
+        for k, x in _layer(layers.second, b):
             hidden[j, k, 0] = x = maximum(x, 0)
             pooled[k, 0] = pooled[k, 0] + presence * x
             pooled[N_HIDDEN + k, 0] = pooled[N_HIDDEN + k, 0] + closeness * x
-    for k, x in _dense(layers.third, pooled):
+    for k, x in _layer(layers.third, pooled):
         a[k, 0] = maximum(x, 0)
-    for k, x in _dense(layers.fourth, a):
+    for k, x in _layer(layers.fourth, a):
         b[k, 0] = maximum(x, 0)
-    for k, x in _dense(layers.choices, b):
+    for k, x in _layer(layers.choices, b):
         a[k, 0] = x
     for k in loop(0, N_CHOICES):
         choices[k, 0] = _limited(a[k, 0])
     for j in loop(0, N_NEIGHBOURS):
-        for k, x in _dense(layers.head, hidden.row(j), biased=False):
+        for k, x in _layer(layers.head, hidden.row(j), biased=False):
             b[k, 0] = maximum(x + a[N_CHOICES + k, 0], 0)
-        for k, x in _dense(layers.own, b):
+        for k, x in _layer(layers.own, b):
             own[j, k, 0] = _limited(x)
 
 

@@ -131,9 +131,14 @@ def _write_shared_inputs(found: _Findings, here: Estimates, context: Context, ou
 
 @lanewise
 def _describe(
-    neighbours: Neighbours, values: Stream, context: Context, exact: Lanes, arrays: list[Stream],
-    out: Patches, estimates: Estimates,
-) -> None:  # fmt: skip
+    neighbours: Neighbours,
+    values: Stream,
+    context: Context,
+    exact: Lanes,
+    arrays: list[Stream],
+    out: Patches,
+    estimates: Estimates,
+) -> None:
     local, centre, *rest = (array.at(0, LANES) for array in arrays)
     work, context = RuleWork(*rest), Context(*(array.at(0, 1) for array in context))
     space = Space(out.offsets.length(1))
@@ -184,8 +189,15 @@ def describe(
     estimates = Estimates(*np.empty((len(Estimates._fields), count)))
     context = context._replace(tensor=context.tensor[..., None])
     _describe(
-        count, found, values.take(found.samples), context,
-        float(exact), lane_arrays([(n_axes, n_axes), (n_axes,), *RULE_SHAPES]), patches, estimates,
-        lanes=LANES, padded=True,
-    )  # fmt: skip
+        count,
+        found,
+        values.take(found.samples),
+        context,
+        float(exact),
+        lane_arrays([(n_axes, n_axes), (n_axes,), *RULE_SHAPES]),
+        patches,
+        estimates,
+        lanes=LANES,
+        padded=True,
+    )
     return patches, estimates

@@ -1,14 +1,11 @@
 """Going on with the training on a user's own samples, each predicted from the others."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from ...networks import Run, Settings, report_divergence, warn_unconverged
+from ...networks import Settings, Tuned, best_or_start
 from ...support import Array, warn
 from .._model import N_PROBES, ScatterModel
 from ..network._layers import ScatterLayers
-from ._derivatives import differentiate
 from ._runs import scatter_runs
 from ._training_data import join_examples, make_examples
 
@@ -18,15 +15,7 @@ _WIDE = 1.5  # a gap is wide from this many median distances between nearest sam
 _PRIOR = 30.0  # the shipped weights pull as hard as this many samples, so few move them little
 
 
-class Adapted(NamedTuple):
-    """The kept network, its run, and the mean validation errors at the start and at the end."""
-
-    layers: ScatterLayers
-    run: Run
-    errors: tuple[float, float]
-
-
-def _wide_gaps(model: ScatterModel, chosen: Array, rng: np.random.Generator) -> tuple[Array, ...]:
+def _far_places(model: ScatterModel, chosen: Array, rng: np.random.Generator) -> tuple[Array, ...]:
     """Return places far from the samples, and the start's values and error bars there.
 
     Samples along tracks say nothing of the gaps between the tracks. Without these examples,
@@ -40,18 +29,18 @@ def _wide_gaps(model: ScatterModel, chosen: Array, rng: np.random.Generator) -> 
     return places[wide], start.estimate[:, wide], np.sqrt(start.variance[:, wide])
 
 
-def adapt(model: ScatterModel, settings: Settings) -> Adapted:
+def adapt(model: ScatterModel, settings: Settings) -> Tuned[ScatterLayers]:
     """Train from the model's network. That is kept, with a warning, if no run ends better."""
-    samples, no_run = model.samples, Run([], [], [], [])
+    samples = model.samples
     n_targets, n_samples = samples.values.shape
     if n_samples < _MIN_SAMPLES:
         from sklearn.exceptions import ConvergenceWarning
 
         finding = f"{n_samples} distinct samples are too few to train on, so the start is kept"
         warn(f"{finding}; give at least {_MIN_SAMPLES}", ConvergenceWarning)
-        return Adapted(model.layers, no_run, (np.nan, np.nan))
+        return Tuned.unchanged(model.layers, np.nan)
     chosen = settings.rng.permutation(n_samples)[: max(_MAX_EXAMPLES // n_targets, _MIN_SAMPLES)]
-    gaps, guesses, deviations = _wide_gaps(model, chosen, settings.rng)
+    gaps, guesses, deviations = _far_places(model, chosen, settings.rng)
     queries = np.vstack([samples.points[chosen], gaps])
     left_out = np.append(chosen, np.full(len(gaps), -1))
     truth = np.hstack([samples.values[:, chosen], guesses])
@@ -69,27 +58,18 @@ def adapt(model: ScatterModel, settings: Settings) -> Adapted:
     scored = chosen[: spared or None]
     split = [rows[:, spared:].ravel(), rows[:, : len(scored)].ravel()]
 
-    def errors(layers: ScatterLayers) -> Array:
+    def validate(layers: ScatterLayers) -> list[float]:
+        """Return the error as training weighs the targets, and in the units of y."""
         estimates = model._replace(layers=layers).estimate(samples.points[scored], scored).estimate
-        return abs(estimates - samples.values[:, scored]).mean(axis=1)
-
-    def loss(errors: Array) -> float:
-        return float((errors / examples.units).sum())
-
-    def mean(errors: Array) -> float:
-        return float((errors * samples.unit).mean())
+        errors = abs(estimates - samples.values[:, scored]).mean(axis=1)
+        return [float((errors / examples.units).sum()), float((errors * samples.unit).mean())]
 
     penalised = settings._replace(alpha=settings.alpha + _PRIOR / len(split[0]))
-    runs = [
-        run if run is not None and np.isfinite(run.loss_curve[-1]) else None
-        for run in scatter_runs(examples, split, model.layers, penalised, differentiate)
-    ]
-    report_divergence(runs, settings)
-    before = errors(model.layers)
-    results = [(errors(ScatterLayers(*run.weights)), run) for run in runs if run is not None]
-    after, run = min(results, key=lambda result: loss(result[0]))
-    if loss(after) < loss(before) and mean(after) < mean(before):
-        return Adapted(ScatterLayers(*run.weights), run, (mean(before), mean(after)))
-    finding = "no run ended better than its start on the validation samples, so the start is kept"
-    warn_unconverged(finding, settings, "give more samples, or ")
-    return Adapted(model.layers, no_run, (mean(before), mean(before)))
+    return best_or_start(
+        model.layers,
+        scatter_runs(examples, split, model.layers, penalised),
+        layers_of=lambda run: ScatterLayers(*run.weights),
+        validate=validate,
+        settings=settings,
+        examples="samples",
+    )

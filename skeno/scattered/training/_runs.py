@@ -1,14 +1,13 @@
 """The runs of a training, through the loop that all networks share."""
 
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from ...networks import Examples, Job, Run, Settings, batches_and_epochs, restarts
 from ...support import Array
 from ..network._layers import ScatterLayers
-from ._derivatives import Solved
 from ._training_data import ScatterExamples
 
 _STEPS = 600  # what the default number of epochs aims at
@@ -16,9 +15,11 @@ _MAX_BATCH = 256
 
 
 def scatter_runs(
-    examples: ScatterExamples, split: list[Array], start: ScatterLayers, settings: Settings,
-    solver: Callable[..., Solved],
-) -> Iterator[Run | None]:  # fmt: skip
+    examples: ScatterExamples,
+    split: list[Array],
+    start: ScatterLayers,
+    settings: Settings,
+) -> Iterator[Run | None]:
     """Train on the examples ``split[0]``, and yield each restart, or None if it diverged.
 
     The loss is the absolute error plus a little of its square, over the field's mean error, so
@@ -29,8 +30,16 @@ def scatter_runs(
     training, validation = (Examples(rows[:, None], np.zeros(len(rows)), None) for rows in split)
     batch_size, n_epochs = batches_and_epochs(len(split[0]), settings, _MAX_BATCH, _STEPS)
     job = Job(
-        training, validation, "mirrored", (), False, settings.alpha, settings.learning_rate,
-        batch_size, n_epochs, settings.device, list(start),
-        functools.partial(ScatterModule, examples, solver),
-    )  # fmt: skip
+        training=training,
+        validation=validation,
+        module=functools.partial(ScatterModule, examples, start),
+        loss="given",
+        alpha=settings.alpha,
+        learning_rate=settings.learning_rate,
+        batch_size=batch_size,
+        n_epochs=n_epochs,
+        device=settings.device,
+        single=True,
+        clip_gradients=True,
+    )
     return restarts(job, settings.rng.integers(2**63, size=settings.n_init).tolist(), settings)

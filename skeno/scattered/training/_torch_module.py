@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import torch
 
-from ...networks import Job
 from ...support import Array
 from .._lanes import SMALL
 from ..network._layers import (
@@ -22,7 +21,7 @@ from ..network._layers import (
     ScatterLayers,
     positive,
 )
-from ._derivatives import Solved
+from ._derivatives import Solved, differentiate
 from ._training_data import ScatterExamples
 
 _SQUARES = 0.03  # the weight of the squared error beside the absolute one
@@ -58,7 +57,7 @@ def _places(patches: Patches, tensor: Any, choices: Choices, own: OwnChoices) ->
     return torch.cat([patches.offsets @ stretch, torch.stack(list(own.lift), 2)], 2)
 
 
-def krige(layers: ScatterLayers, patches: Patches, tensor: Any, solver: Any) -> tuple[Any, Any]:
+def krige(layers: ScatterLayers, patches: Patches, tensor: Any) -> tuple[Any, Any]:
     """Return the estimates and their variances. Here the first axis runs over the queries."""
     shared, each = _outputs(layers, patches)
     sizes = shared.new_tensor(CHOICE_STARTS) * positive(shared.new_tensor(CHOICE_GAINS) * shared)
@@ -66,7 +65,7 @@ def krige(layers: ScatterLayers, patches: Patches, tensor: Any, solver: Any) -> 
     own = OwnChoices.of(each.unbind(2), choices, patches.odd[:, :, 0], patches.slack)
     shape = torch.cat([choices.rough_scale, *choices.mix], 1)
     inputs = _places(patches, tensor, choices, own), own.nugget + patches.fading, shape
-    arrays = solver(*(x.detach().cpu().numpy() for x in (*inputs, patches.values)))
+    arrays = differentiate(*(x.detach().cpu().numpy() for x in (*inputs, patches.values)))
     solved = Solved(*(torch.from_numpy(array).to(shape.device) for array in arrays))
     # This is 0, and has the derivatives of the estimate.
     change = sum(((x - x.detach()) * by).flatten(1).sum(1) for x, by in zip(inputs, solved[3:]))
@@ -76,22 +75,21 @@ def krige(layers: ScatterLayers, patches: Patches, tensor: Any, solver: Any) -> 
 
 
 class ScatterModule(torch.nn.Module):
-    """Takes the numbers of some examples and gives their losses, whose targets are 0.
+    """Takes the numbers of some examples and gives their losses.
 
     The examples stay here, because they are too large to be shuffled as a whole in each epoch.
     """
 
     def __init__(
-        self, examples: ScatterExamples, solver: Any, job: Job, rng: Any, dtype: Any
+        self, examples: ScatterExamples, layers: ScatterLayers, rng: Any, dtype: Any
     ) -> None:
         super().__init__()
-        assert job.start is not None
-        start = torch.tensor(np.concatenate(job.start, axis=None), dtype=dtype)
+        start = torch.tensor(np.concatenate(layers, axis=None), dtype=dtype)
         self.vector = torch.nn.Parameter(start.clone())
         self.register_buffer("anchor", start)
         self.register_buffer("units", torch.tensor(examples.units, dtype=dtype))
         self.register_buffer("least_units", _MIN_UNIT * self.units)
-        self.examples, self.solver, self.adapts = examples, solver, len(examples.units) > 1
+        self.examples, self.adapts = examples, len(examples.units) > 1
 
     def effective(self) -> torch.Tensor:
         """Return all weights."""
@@ -109,9 +107,7 @@ class ScatterModule(torch.nn.Module):
 
         field = torch.from_numpy(examples.field[rows]).to(X.device)
         tensor = take(examples.tensors, examples.field[rows])
-        estimate, variance = krige(
-            self._layers(), Patches(*map(take, examples.patches)), tensor, self.solver
-        )
+        estimate, variance = krige(self._layers(), Patches(*map(take, examples.patches)), tensor)
         truth, measured, spread = take(examples.targets).unbind(1)
         unit = torch.maximum(self.units, self.least_units)[field]
         error = (estimate - truth).abs() * spread / unit

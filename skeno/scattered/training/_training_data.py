@@ -28,9 +28,14 @@ class ScatterExamples(NamedTuple):
 
 
 def make_examples(
-    samples: Samples, target: int, context: Context, queries: Array, left_out: Array,
-    answers: Array, exact: bool,
-) -> ScatterExamples:  # fmt: skip
+    samples: Samples,
+    target: int,
+    context: Context,
+    queries: Array,
+    left_out: Array,
+    answers: Array,
+    exact: bool,
+) -> ScatterExamples:
     """Return the examples of one field. `answers` has two rows: true values, and measured ones.
 
     Queries are in the frame of `samples`, and answers in the units of its `values`.
