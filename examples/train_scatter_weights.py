@@ -20,7 +20,7 @@ from skeno.networks import Settings
 from skeno.networks._shipped import Provenance, save_weights
 from skeno.scattered import Samples
 from skeno.scattered.neighbours._thinning import fair_subset
-from skeno.scattered.network._context import survey
+from skeno.scattered.network._context import find_contexts
 from skeno.scattered.network._layers import Patches, ScatterLayers, random_scatter
 from skeno.scattered.training._runs import scatter_runs
 from skeno.scattered.training._training_data import ScatterExamples, join_examples, make_examples
@@ -30,7 +30,7 @@ SEED = 0
 N_PROBLEMS = 7000
 N_QUERIES, N_KEPT = 450, 200  # of each problem
 BASE_ODDS = 0.3  # a query's odds are its spread plus this share of the mean spread
-N_PROBES = 256
+N_LEFT_OUT = 256
 N_EPOCHS, BATCH_SIZE, LEARNING_RATE = 7, 256, 0.006
 
 
@@ -48,7 +48,7 @@ def hard_ones(examples: ScatterExamples, rng: np.random.Generator) -> ScatterExa
 def examples_of(problem: Problem, rng: np.random.Generator) -> ScatterExamples:
     """Return the examples of a problem, with a third axis of zeros if it has only two."""
     samples = Samples.of(problem.X, problem.y[:, None])
-    (context,) = survey(samples, fair_subset(samples.points, N_PROBES))
+    (context,) = find_contexts(samples, fair_subset(samples.points, N_LEFT_OUT))
     answers = (np.array([problem.truth, problem.measured]) - samples.middle) / samples.unit
     queries, none = samples.locate(problem.queries), np.full(len(problem.queries), -1)
     examples = make_examples(samples, 0, context, queries, none, answers, problem.exact)

@@ -26,7 +26,7 @@ from skeno.networks import Examples, Job
 from skeno.networks._shipped import Provenance, save_weights
 from skeno.networks.training._skorch import train_once
 from skeno.spline import PAD, Cells, Lines, Piece
-from skeno.spline._block_steps import MARGIN, survey
+from skeno.spline._block_steps import MARGIN, prepare
 from skeno.spline._candidates import HIGH, N_DIRECTIONS, N_SLOPE_INPUTS, START, write_candidates
 from skeno.spline._columns import Columns
 from skeno.spline._slope_equations import write_roughness
@@ -49,7 +49,7 @@ _SEXTIC = N_DIRECTIONS  # the first even direction leads to the slope of highest
 
 
 class Nodes(NamedTuple):
-    """For each node of all tables: what the network reads and picks from, and its cell's probes.
+    """For each node of all tables: what the network reads and picks from, and its cell's tests.
 
     Slopes are counted from the secant, in units in which PCHIP's error on the table is 1.
     """
@@ -58,7 +58,7 @@ class Nodes(NamedTuple):
     directions: Any
     fixed: Any  # the start, its two limits, the roughness, and the smooth part of the slope
     cell: Any  # the step from this secant to the next, and the two limits of the cell's slopes
-    probes: Any  # the factors of the left and the right slope, and the target
+    tests: Any  # the factors of the left and the right slope, and the target
 
 
 class TableLoss(torch.nn.Module):
@@ -109,12 +109,12 @@ class TableLoss(torch.nn.Module):
         counts = self.starts[X[:, 0].long() + 1] - first
         table = torch.repeat_interleave(counts)
         at = torch.arange(len(table)) + (first - counts.cumsum(0) + counts)[table]
-        inputs, directions, fixed, cell, probes = self.nodes[at].T.contiguous().split(self.widths)
+        inputs, directions, fixed, cell, tests = self.nodes[at].T.contiguous().split(self.widths)
         start, low, high, roughness, smooth = fixed
         learned = start + (self.outputs(inputs) * directions).sum(0)
         slope = roughness * leaky_clamp(learned, low, high) + smooth
         left, right = (s.clamp(*cell[1:]) for s in (slope, slope.roll(-1) + cell[0]))
-        of_left, of_right, target = probes.view(3, -1, len(table))
+        of_left, of_right, target = tests.view(3, -1, len(table))
         misses = (of_left * left + of_right * right - target).abs().sum(0)
         ratio = torch.zeros(len(X)).index_add(0, table, misses)
         loss = (ratio / GOOD_ENOUGH).log1p() + X[:, 1] * (ratio - 1).relu().log1p()
@@ -149,7 +149,7 @@ def examine(tables: list[Table], averages: bool) -> tuple[Nodes, np.ndarray]:
         for k in range(2, 6)
     )
     work = np.zeros((len(Columns._fields), n + 2 * PAD + 2 * MARGIN))
-    survey(Cells.of_points(*Lines(x, y, starts)), 0, n + 2 * PAD, work, 1.0, averages=averages)
+    prepare(Cells.of_points(*Lines(x, y, starts)), 0, n + 2 * PAD, work, 1.0, averages=averages)
     tails = Columns(*(Tail(row, MARGIN + PAD) for row in work))
     inputs = np.empty((sum(N_SLOPE_INPUTS[averages]), n), np.float32)
     rows = np.empty((HIGH + 1, n))
@@ -166,10 +166,10 @@ def examine(tables: list[Table], averages: bool) -> tuple[Nodes, np.ndarray]:
         factors = h * stop * (1 - stop) ** 2, -h * stop**2 * (1 - stop)
         target = truth - y - stop * h * d
         limits = np.minimum(3 * d, 0) - c.below, np.maximum(3 * d, 0) + c.above
-    # Where a break sets the slopes, the network has no say.
-    probes = np.array([*factors, target]) * weight * (c.sided + np.roll(c.sided, -1) < 0.5)
+    # Where a break sets the slopes, the network has no weight.
+    tests = np.array([*factors, target]) * weight * (c.sided + np.roll(c.sided, -1) < 0.5)
     pchip = pchip_slopes(h, c.secant)
-    misses = abs(probes[0] * (pchip - d) + probes[1] * (np.roll(pchip, -1) - d) - probes[2])
+    misses = abs(tests[0] * (pchip - d) + tests[1] * (np.roll(pchip, -1) - d) - tests[2])
     error, total, size, rough = (
         np.add.reduceat(a, starts[:-1])
         for a in (misses.sum(0), weight.sum(0), abs(truth * weight).sum(0), c.roughness)
@@ -179,9 +179,9 @@ def examine(tables: list[Table], averages: bool) -> tuple[Nodes, np.ndarray]:
     smooth = (1 - c.roughness) * (first + rows[_SEXTIC])
     fixed = first / scale, low / scale, high / scale, c.roughness, smooth / scale
     cell = np.nan_to_num([np.roll(d, -1) - d, limits[0] - d, limits[1] - d]) / scale
-    probes[:2] *= scale
-    probes /= np.repeat(error, counts)
-    parts = inputs, rows[:START] / scale, fixed, cell, probes.reshape(-1, n)
+    tests[:2] *= scale
+    tests /= np.repeat(error, counts)
+    parts = inputs, rows[:START] / scale, fixed, cell, tests.reshape(-1, n)
     nodes = Nodes(*(np.array(part, np.float32).T for part in parts))
     finite = np.logical_and.reduceat(
         np.all([abs(a).max(axis=1) < 1e12 for a in nodes], axis=0), starts[:-1]

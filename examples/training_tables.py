@@ -1,6 +1,6 @@
 """The tables that the slope networks learn from: short ones of formulas, and rows of fields.
 
-A table comes with four probes in each cell, at which its true values are known.
+A table comes with four test points in each cell, at which its true values are known.
 """
 
 from collections.abc import Callable
@@ -16,9 +16,9 @@ _GAUSS = np.polynomial.legendre.leggauss(4)
 
 
 class Table(NamedTuple):
-    """Samples, and for each cell where its probes lie, their true values and their weights.
+    """Samples, and for each cell where its test points lie, their true values and their weights.
 
-    For cell averages `y` is the running integral, and a probe is the mean from `start` to `stop`.
+    For cell averages `y` is the running integral, and a test is the mean from `start` to `stop`.
     For point values it lies at `stop`. Both are shares of the cell.
     """
 
@@ -158,7 +158,7 @@ def row_table(rng: Generator, line: np.ndarray, n: int, averages: bool) -> Table
     if averages:
         first = (shares * steps).astype(int)
         y = np.append(0, np.cumsum(piece[: x[-1]]))[x]
-        probes = first / steps, (first + 1) / steps, piece[x[:-1, None] + first]
-        return Table(x, y, *probes, steps * (steps > 1) + 0 * shares)
+        tests = first / steps, (first + 1) / steps, piece[x[:-1, None] + first]
+        return Table(x, y, *tests, steps * (steps > 1) + 0 * shares)
     at = np.minimum(1 + (shares * (steps - 1)).astype(int), steps)
     return Table(x, piece[x], shares, at / steps, piece[x[:-1, None] + at], steps - 1 + 0 * shares)

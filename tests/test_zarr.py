@@ -113,7 +113,7 @@ def encoding(route, **options):
 @pytest.mark.parametrize("route", ["plain", "compressed", "v2"])
 @pytest.mark.parametrize("rewritable", [True, False])
 @pytest.mark.parametrize(
-    ("marks", "keep"),
+    ("nodata", "keep"),
     [
         ({"_FillValue": -9999.0}, None),
         ({"missing_value": -999.0, "_FillValue": None}, None),
@@ -123,12 +123,12 @@ def encoding(route, **options):
     ],
     ids=str,
 )
-def test_land_stays_land_through_xarray(marks, keep, rewritable, route):
+def test_land_stays_land_through_xarray(nodata, keep, rewritable, route):
     sea = np.where(FIELD.T > 60, np.nan, FIELD + 0.1)
     options, codecs = encoding(route, tolerance=3, rewritable=rewritable, keep=keep)
     store, data = {}, xarray.Dataset({"t": (("y", "x"), sea)})
     data.to_zarr(
-        store, encoding={"t": marks | codecs | {"chunks": (32, 64)}}, consolidated=False, **options
+        store, encoding={"t": nodata | codecs | {"chunks": (32, 64)}}, consolidated=False, **options
     )
     back = xarray.open_zarr(store, consolidated=False, chunks=None).t.values
     assert_array_equal(np.isnan(back), np.isnan(sea))
@@ -199,7 +199,7 @@ def v2_codec(tolerance, **options):
 
 @pytest.mark.parametrize("is_rain", [False, True])
 def test_without_rewritable_a_chunk_is_the_stream_of_compress(is_rain, rng):
-    """Zarr's default fill value of 0 is no mark."""
+    """Zarr's default fill value of 0 is no nodata value."""
     store = {}
     values = np.maximum(FIELD / 50 + rng.normal(size=FIELD.shape), 0) if is_rain else FIELD + 500
     codec = SkenoCodec(0.1, rewritable=False)
@@ -234,15 +234,15 @@ def test_the_lattice_leaves_whole_numbers_whole(tolerance):
 
 @pytest.mark.parametrize("route", ["plain", "v2"])
 @pytest.mark.parametrize("relative", [False, "pointwise"])
-@pytest.mark.parametrize("mark", [1e20, -8888.0, -1000.0, 9.96921e36])
+@pytest.mark.parametrize("nodata", [1e20, -8888.0, -1000.0, 9.96921e36])
 @pytest.mark.parametrize("count", [1, 500])
-def test_one_gap_or_many_survive_generations_through_xarray(route, relative, mark, count):
+def test_one_gap_or_many_survive_generations_through_xarray(route, relative, nodata, count):
     sea = (FIELD - FIELD.min()).astype("f4") * 16
     sea.ravel()[4321 : 4321 + count] = np.nan
     options, codecs = encoding(route, tolerance=0.01, relative=relative)
     data, store = xarray.Dataset({"t": (("y", "x"), sea)}), {}
     data.to_zarr(
-        store, encoding={"t": codecs | {"_FillValue": mark}}, consolidated=False, **options
+        store, encoding={"t": codecs | {"_FillValue": nodata}}, consolidated=False, **options
     )
     for _ in range(3):
         data, store = xarray.open_zarr(store, consolidated=False, chunks=None), {}

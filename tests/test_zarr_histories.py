@@ -21,16 +21,16 @@ LAYOUTS = {
 
 
 class History:
-    """An array of positive data from 100 to 4,000, and marks that the codec is not told of."""
+    """An array of positive data from 100 to 4,000, and nodata that the codec is not told of."""
 
     def __init__(self, layout, dtype, rng):
         self.rng, self.layout, self.dtype = rng, LAYOUTS[layout], np.dtype(dtype)
         self.relative = "pointwise" if rng.random() < 0.3 else False
         self.tolerance = float(rng.choice([0.002, 0.05] if self.relative else [0.01, 1, 7, 150]))
-        marks = {"f": [-8888, -1000, -999.9, np.nan, 1e20], "i": [-8888, -1000], "u": [65535]}
-        marks = marks[self.dtype.kind][: 4 + (self.dtype.itemsize > 2)]
-        self.marks = rng.permutation(marks)[:2].astype(dtype)
-        self.fill = self.marks[0].item() if rng.random() < 0.5 else 0
+        nodata = {"f": [-8888, -1000, -999.9, np.nan, 1e20], "i": [-8888, -1000], "u": [65535]}
+        nodata = nodata[self.dtype.kind][: 4 + (self.dtype.itemsize > 2)]
+        self.nodata = rng.permutation(nodata)[:2].astype(dtype)
+        self.fill = self.nodata[0].item() if rng.random() < 0.5 else 0
         self.noise, self.phase = rng.choice([0, 3, 100]), rng.uniform(0, 6)
         self.truth = np.full((rng.integers(1, 50), WIDTH), self.fill, dtype)
         self.array = self.saved(self.truth)
@@ -61,8 +61,8 @@ class History:
         values = 2000 + 2100 * np.sin(x / 19 + self.phase) * np.cos(y / 23)
         values = (values + self.noise * self.rng.normal(size=values.shape)).clip(100, 4000)
         values = values.astype(self.dtype)
-        values[(x - 20) ** 2 + (y - 30) ** 2 < 100] = self.marks[0]
-        values[self.rng.random(values.shape) < 0.001] = self.marks[-1]
+        values[(x - 20) ** 2 + (y - 30) ** 2 < 100] = self.nodata[0]
+        values[self.rng.random(values.shape) < 0.001] = self.nodata[-1]
         return values
 
     def index(self):

@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 from ..inputs import as_array, gather_masks, is_masked_array
 from ..support import Array, check_integer, check_n_jobs, check_real, standard_floats, warn
 from ._arrays import check_compressible, decode_array, encode_array
-from ._options import check_keep, check_relative, typed_marks
-from .blocks._marks import MARK_GAP, find_ends, find_marks
+from ._options import check_keep, check_relative, typed_nodata
+from .blocks._nodata import NODATA_GAP, find_ends, find_nodata
 from .blocks._survey import Goal
 from .container._envelope import header_of, read_stream
 
 DEFAULT_MAX_BYTES = 1 << 33
-#: With relative=True, unnamed marks that widen the range by more than this factor get a warning.
+#: With relative=True, unnamed nodata values that widen the range by over this factor get a warning.
 #: The ordinary extremes of heavy-tailed data, such as rain, widen it less.
 _MOST_WIDENING = 10
 
@@ -59,7 +59,7 @@ def compress(
         No decoded value is further than this from the original. 0 restores every bit.
     relative : bool or "pointwise", default=False
         True reads `tolerance` as a fraction of the range of the finite values, without those in
-        `keep`. It warns if marks for no data that `keep` does not name widen that range tenfold.
+        `keep`. It warns if nodata values that `keep` does not name widen that range tenfold.
         "pointwise" reads it as a fraction of each value, so zeros and signs survive.
     keep : number or list of numbers, optional
         Values that come back exactly, and that no other value turns into.
@@ -80,8 +80,8 @@ def compress(
     Notes
     -----
     The bound holds in the array's own type, at any tolerance. No value leaves the range of
-    the array. NaN, infinities, an integer type's extremes and marks for no data, such as -9999
-    or 1e20, come back exactly; the manual's page on compression gives the rule for marks. The
+    the array. NaN, infinities, an integer type's extremes and nodata values, such as -9999
+    or 1e20, come back exactly; the manual's page on compression gives the rule for nodata. The
     encoder aims at a mean error within 3% of an absolute `tolerance`, so that totals hold.
     Compressing decoded values again can add another `tolerance` of error.
 
@@ -112,15 +112,15 @@ def compress(
     given, mask, fill = _split_mask(array)
     values = check_compressible(as_array(given, "array"))
     tolerance, relative = check_real(tolerance, "tolerance", 0), check_relative(relative)
-    marks = () if keep is None else typed_marks(check_keep(keep), values.dtype)
+    nodata = () if keep is None else typed_nodata(check_keep(keep), values.dtype)
     check_n_jobs(n_jobs)
     if relative is True and tolerance:
-        tolerance = _share_of_range(values, tolerance, marks, mask)
+        tolerance = _share_of_range(values, tolerance, nodata, mask)
     if mask is not None:
         with np.errstate(all="ignore"):  # NumPy's default fill values overflow the small types
             fill = np.array(fill).astype(values.dtype)
-        marks += typed_marks([fill], values.dtype)
-    goal = Goal(tolerance, relative == "pointwise", marks)
+        nodata += typed_nodata([fill], values.dtype)
+    goal = Goal(tolerance, relative == "pointwise", nodata)
     return encode_array(values, goal, n_jobs, mask=mask, fill=fill)
 
 
@@ -159,12 +159,12 @@ def decompress(
     return decode_array(read_stream(view, check_integer(max_bytes, "max_bytes", 0)), n_jobs)
 
 
-def _share_of_range(values: Array, share: float, marks: tuple, mask: Array | None) -> float:
-    """Return `share` of the range of the finite values that are neither marks nor masked."""
+def _share_of_range(values: Array, share: float, nodata: tuple, mask: Array | None) -> float:
+    """Return `share` of the range of the finite values that are neither nodata nor masked."""
     low, high, outermost = math.inf, -math.inf, []
     for index in header_of(values).blocks():
         block = values[index] if mask is None else values[index][~mask[index]]
-        block = block[~np.isin(block, np.array(marks, block.dtype))] if marks else block
+        block = block[~np.isin(block, np.array(nodata, block.dtype))] if nodata else block
         if not block.size:
             continue
         ends = block.min().item(), block.max().item()
@@ -177,23 +177,23 @@ def _share_of_range(values: Array, share: float, marks: tuple, mask: Array | Non
         outermost += lows + highs
     if low >= high:
         return 0.0
-    _warn_of_marks(np.array(outermost), share)
+    _warn_of_nodata(np.array(outermost), share)
     span = share * (high - low) if math.isfinite(high - low) else share * high - share * low
     return min(span, sys.float_info.max) if span > 0 else 0.0
 
 
-def _warn_of_marks(outermost: Array, share: float) -> None:
-    """Warn if the range comes from marks. `outermost` holds the ends of every block."""
+def _warn_of_nodata(outermost: Array, share: float) -> None:
+    """Warn if the range comes from nodata. `outermost` holds the ends of every block."""
     ends = find_ends(outermost)
     half_range = ends.highs[0] / 2 - ends.lows[0] / 2  # the whole may overflow
-    marks = find_marks(ends, min(share, MARK_GAP) * half_range * 2, False, lambda value: False)
-    others = [value for value in outermost.tolist() if value not in marks]
+    nodata = find_nodata(ends, min(share, NODATA_GAP) * half_range * 2, False, lambda value: False)
+    others = [value for value in outermost.tolist() if value not in nodata]
     if others and 0 < _MOST_WIDENING * (max(others) / 2 - min(others) / 2) < half_range:
         named = ", ".join(
-            map(repr, sorted({v for v in marks if not min(others) < v < max(others)}))
+            map(repr, sorted({v for v in nodata if not min(others) < v < max(others)}))
         )
         warn(
             f"relative=True takes its range from {named}, far from the other values, which lie "
             f"between {min(others):.6g} and {max(others):.6g}. So the tolerance is "
-            f"{share * half_range * 2:.3g}. If that marks missing data, pass keep=[{named}]"
+            f"{share * half_range * 2:.3g}. If that stands for missing data, pass keep=[{named}]"
         )

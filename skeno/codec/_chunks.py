@@ -8,7 +8,7 @@ import numpy as np
 from ..support import Array
 from ._arrays import check_compressible, decode_array, encode_array
 from ._lattice import encode_on_lattice
-from ._options import typed_marks
+from ._options import typed_nodata
 from .blocks._survey import Goal
 from .container._envelope import ON_LATTICE, TRANSPOSED, read_stream
 from .container._fields import pack_mask
@@ -59,10 +59,10 @@ class ChunkCoder(NamedTuple):
         if keep_order and chunk.flags.f_contiguous and not chunk.flags.c_contiguous:
             chunk, flags = chunk.T, TRANSPOSED
         # A fill value of 0 is Zarr's default, and does not say that 0 means no data.
-        marks = (*self.keep, self.fill) if self.fill else self.keep
+        nodata = (*self.keep, self.fill) if self.fill else self.keep
         if chunk.dtype.kind == "b":
             return encode_array(chunk, Goal(0.0), flags=flags)
-        goal = Goal(self.tolerance, self.pointwise, typed_marks(marks, chunk.dtype))
+        goal = Goal(self.tolerance, self.pointwise, typed_nodata(nodata, chunk.dtype))
         if not goal.is_lossy(chunk.dtype):
             return encode_array(chunk, goal, flags=flags)
         with np.errstate(all="ignore"):

@@ -18,8 +18,8 @@ import numpy as np
 
 from ..support import Array
 from ._arrays import encode_array
-from ._options import typed_marks
-from .blocks._marks import CUSTOMARY, find_ends, is_among, type_marks
+from ._options import typed_nodata
+from .blocks._nodata import CUSTOMARY, find_ends, is_among, type_nodata
 from .blocks._quantising import spacing, truncated
 from .blocks._survey import Goal
 from .container._envelope import ON_LATTICE
@@ -32,7 +32,7 @@ _LARGEST_INTEGER = 2.0**52
 #: Plain lossless coding is tried too if more than this share of the values is off the lattice.
 _MANY_EXCEPTIONS = 1 / 32
 #: Rounding parts the outermost values from the rest, so a rewrite may take the three at each end
-#: for marks. Marks within this many gaps of the range may therefore be coded with the rest.
+#: for nodata. Nodata within this many gaps of the range may therefore be coded with the rest.
 _NEAR_GAPS = 4
 _SAMPLES = 4093  # for counting levels; a prime, so as to fall in step with no row length
 _PIECE = 1 << 14  # values that are rounded at once, so that the temporary arrays stay in the cache
@@ -78,7 +78,7 @@ class _Lattice(NamedTuple):
 
 
 class _Extent(NamedTuple):
-    """The range of a chunk's data, the named marks, and the marks that were found, as floats."""
+    """The range of a chunk's data, the named nodata, and the nodata that were found, as floats."""
 
     low: float
     high: float
@@ -96,12 +96,12 @@ class _Rounded(NamedTuple):
 
 
 def _find_extent(values: Array, goal: Goal, padding: Array | None) -> _Extent:
-    """Apply the rule of `compress` for marks.
+    """Apply the rule of `compress` for nodata.
 
-    The rest of a chunk may be written later. So any value may yet repeat, and a customary mark
+    The rest of a chunk may be written later. So any value may yet repeat, and a customary one
     counts even amid the data.
     """
-    named = [*goal.keep, *[0] * goal.pointwise, *type_marks(values.dtype)]
+    named = [*goal.keep, *[0] * goal.pointwise, *type_nodata(values.dtype)]
     aside = is_among(values, named) if padding is None else is_among(values, named) | padding
     real = values.dtype.char if values.dtype.char in "fd" else "d"
     data = np.require(values[~aside] if aside.any() else values, real, "A")
@@ -109,8 +109,8 @@ def _find_extent(values: Array, goal: Goal, padding: Array | None) -> _Extent:
     if not ends.lows:
         return _Extent(0.0, 0.0, named, [])
     customary = [value for value in CUSTOMARY if ends.lows[0] <= value <= ends.highs[0]]
-    found = goal.marks(ends, values.dtype, repeats=lambda value: True)
-    found += typed_marks(customary, values.dtype)
+    found = goal.nodata(ends, values.dtype, repeats=lambda value: True)
+    found += typed_nodata(customary, values.dtype)
     if ends.lows[0] in found or ends.highs[0] in found:
         ends = find_ends(data[~is_among(data, found)])
     low, high = (ends.lows[0], ends.highs[0]) if ends.lows else (0.0, 0.0)
@@ -122,7 +122,7 @@ def _round(
 ) -> _Rounded:
     """Move all values that may move to their clipped points."""
     result = _Rounded(values.copy(), *np.zeros((3, len(values)), bool))
-    forbidden = [mark for mark in extent.named if extent.low <= mark <= extent.high]
+    forbidden = [value for value in extent.named if extent.low <= value <= extent.high]
     for start in range(0, len(values), _PIECE):
         piece = slice(start, start + _PIECE)
         wide, (out, exceptions, fine, held) = (
@@ -144,8 +144,8 @@ def _round(
     return result
 
 
-def _with_near_marks(rounded: _Rounded, lattice: _Lattice, extent: _Extent) -> Array:
-    """Return the exceptions after moving each end of the range to the mark that leaves fewest."""
+def _with_near_nodata(rounded: _Rounded, lattice: _Lattice, extent: _Extent) -> Array:
+    """Return the exceptions after moving each end of the range to the best nodata value."""
     assert lattice.gap
     exceptions = rounded.exceptions
     for end, outward, clip in ((extent.low, -1, np.maximum), (extent.high, 1, np.minimum)):
@@ -179,7 +179,7 @@ def encode_on_lattice(
 ) -> bytes:
     """Encode a chunk so that it is safe to rewrite.
 
-    `padding` marks zeros that do not count in the range. `spent` marks values that were decoded
+    `padding` flags zeros that do not count in the range. `spent` flags values that were decoded
     from a stream without the flag `ON_LATTICE`: they may be a tolerance off already, and stay.
     """
     lattice = _Lattice.of(goal, chunk.dtype.newbyteorder("="))
@@ -201,7 +201,7 @@ def encode_on_lattice(
         return encode(None, rounded.exceptions)
     if 2 * np.count_nonzero(rounded.fine) > len(values):
         return encode(fine_gap(goal.tolerance), ~rounded.fine & (values != 0))
-    exceptions = _with_near_marks(rounded, lattice, extent)
+    exceptions = _with_near_nodata(rounded, lattice, extent)
     streams, off = [encode(gap, exceptions)], values[exceptions]
     if (
         np.count_nonzero((off >= extent.low) & (off <= extent.high))

@@ -31,14 +31,14 @@ def check_keep(keep: Any) -> tuple:
     return tuple(value for value in values if abs(value) < 2**1024)
 
 
-def typed_marks(marks: Iterable[Any], dtype: np.dtype) -> tuple:
-    """Return `marks` as an array of `dtype` holds them, without those that it cannot hold."""
-    marks = check_keep(list(marks))
+def typed_nodata(nodata: Iterable[Any], dtype: np.dtype) -> tuple:
+    """Return `nodata` as an array of `dtype` holds them, without those that it cannot hold."""
+    nodata = check_keep(list(nodata))
     if dtype.kind == "f":
         return tuple(
             float(dtype.type(v))
-            for v in marks
+            for v in nodata
             if abs(v) <= float(np.finfo(dtype).max) * (1 + 2.0**-25)
         )
     low, high = (0, 1) if dtype.kind == "b" else (np.iinfo(dtype).min, np.iinfo(dtype).max)
-    return tuple(int(v) for v in marks if low <= v <= high and v == int(v))
+    return tuple(int(v) for v in nodata if low <= v <= high and v == int(v))

@@ -18,6 +18,7 @@ from ..inputs import (
     validate_shape,
 )
 from ..scattered import (
+    RADIUS,
     Interpolant,
     Samples,
     ScatterModel,
@@ -243,7 +244,7 @@ class ScatterRegressor(
 
     def _warn_of_ignored_columns(self, model: ScatterModel) -> None:
         points = model.samples.points
-        widths, radius = (points - points[0]).std(axis=0), model.contexts[0].typical[0]
+        widths, radius = (points - points[0]).std(axis=0), model.contexts[0].typical[RADIUS]
         narrow = (widths > 0) & (widths < min(widths.max() / _UNLIKE, _UNSEEN * radius))
         if narrow.any():
             names = getattr(self, "feature_names_in_", None)

@@ -33,7 +33,7 @@ class Interpolant(NamedTuple):
             return cls.of(ScatterModel.of(fewer, model.layers, model.exact, model.monotone))
 
         calibration = model.calibrate()
-        thinned = thin_to_gaps(model.samples, np.sqrt(calibration.rank))
+        thinned = thin_to_gaps(model.samples, np.sqrt(calibration.squared_spacing))
         merged, groups = merge_near_repeats(model.samples)
         return cls(model, calibration, coarser(thinned), coarser(merged), groups)
 
@@ -51,7 +51,7 @@ class Interpolant(NamedTuple):
             return out
         queries = samples.locate(X)
         if self.thinned:
-            spacing = np.sqrt(self.calibration.rank)
+            spacing = np.sqrt(self.calibration.squared_spacing)
             rows, share = _shares(partial(gap_share, samples, spacing), queries, n_threads)
             other = self.thinned.predict(queries[rows], True, n_threads)
             own = out[:, rows]

@@ -7,25 +7,25 @@ import numpy as np
 
 from ..support import Array, thread_map
 from .neighbours._samples import Samples
-from .neighbours._search import TIED, all_ranks, find_neighbours
+from .neighbours._search import TIED, all_penalised, find_neighbours
 from .neighbours._thinning import fair_subset
 from .neighbours._tree import spatial_order
-from .network._context import BLOCK, survey
+from .network._context import BLOCK, find_contexts
 from .network._inputs import Context, describe
 from .network._kriging import krige
 from .network._layers import COVERAGE, Z_SCORE, ScatterLayers
 
-N_PROBES = 1000  # samples that are left out in turn; the coverage is then known to about 1%
+N_LEFT_OUT = 1000  # leave-one-out points; the coverage is then known to about 1%
 BATCH = 16 * BLOCK  # queries that a thread takes at a time
 _CACHED = 30_000  # more samples than this outgrow the cache, and sorting the queries pays
 #: In standard deviations of the neighbours' values. Kriging that extrapolates wildly shows it in
 #: its error bar, so a value with a bar this wide moves half way back to the rough rule's.
 _DOUBT = 5.0
-_PRIOR_PROBES = 10  # the network's own error bars count as much as this many probes
+_PRIOR_SAMPLES = 10  # the network's own error bars count as much as this many samples
 _MIN_DEVIATION = 1e-9  # of the range; smaller error bars come from flat neighbourhoods
 _FACTORS = 0.05, 20.0  # the least and the most that calibration multiplies error bars by
-#: A gap starts to count as wide, and does so fully, at these multiples of the probes' median
-#: distance to the nearest sample. Of places at random among random samples, 0.2% pass the second.
+#: A gap starts to count as wide, and does so fully, at these multiples of the samples' median
+#: distance to the nearest other. Of places at random among random samples, 0.2% pass the second.
 _WIDE_GAP = 1.5, 3.0
 _WIDE_MARGIN = 1.4  # widens the bars there; without it they held 74% between real ship tracks
 #: Between these distances, in extents of the samples, the least error bar grows to half y's range.
@@ -37,16 +37,16 @@ class Prediction(NamedTuple):
 
     estimate: Array  #: (targets,)
     variance: Array  #: (targets,): before calibration
-    nearest: Array  #: the sample of least rank,
-    rank: Array  #: its squared rank,
+    nearest: Array  #: the sample of least penalised distance,
+    penalised: Array  #: the square of that,
     slack: Array  #: and how far it need not be met, from 0 to 1
 
 
 class Calibration(NamedTuple):
-    """The factor of each target's error bars, and the squared rank at which it was found."""
+    """The factor of each target's error bars, and the squared spacing at which it was found."""
 
     factors: Array
-    rank: float
+    squared_spacing: float
 
 
 class ScatterModel(NamedTuple):
@@ -65,10 +65,10 @@ class ScatterModel(NamedTuple):
         layers: ScatterLayers,
         exact: bool,
         monotone: bool,
-        n_probes: int = N_PROBES,
+        n_left_out: int = N_LEFT_OUT,
     ) -> "ScatterModel":
-        """Survey the samples."""
-        contexts = survey(samples, fair_subset(samples.points, n_probes))
+        """Find each target's context."""
+        contexts = find_contexts(samples, fair_subset(samples.points, n_left_out))
         return cls(samples, contexts, layers, exact, monotone)
 
     def predict(
@@ -91,7 +91,7 @@ class ScatterModel(NamedTuple):
         def run(rows: Array) -> None:
             result = self.estimate(samples.locate(X[rows]))
             values = result.estimate.T * samples.unit + samples.middle
-            met = (result.rank == 0) & self.exact
+            met = (result.penalised == 0) & self.exact
             values[met] = samples.means[:, result.nearest[met]].T
             out[0, rows] = values.clip(low - margin, high + margin)
             if calibration is not None:
@@ -108,27 +108,27 @@ class ScatterModel(NamedTuple):
         factors = np.ones(len(values))
         if values.shape[1] == 1:
             return Calibration(factors, 1.0)
-        probes = fair_subset(self.samples.points, N_PROBES)
-        result = self.estimate(self.samples.points[probes], probes)
-        errors, deviations = abs(result.estimate - values[:, probes]), np.sqrt(result.variance)
+        left_out = fair_subset(self.samples.points, N_LEFT_OUT)
+        result = self.estimate(self.samples.points[left_out], left_out)
+        errors, deviations = abs(result.estimate - values[:, left_out]), np.sqrt(result.variance)
         for target, (error, deviation) in enumerate(zip(errors, deviations)):
             telling = deviation > _MIN_DEVIATION
             if count := np.count_nonzero(telling):
-                # One standard error higher, so that few probes make bars too wide, not too narrow.
+                # One standard error higher, so that few samples make bars too wide, not too narrow.
                 level = min(COVERAGE + np.sqrt(COVERAGE * (1 - COVERAGE) / count), 1)
                 factor = np.quantile(error[telling] / deviation[telling], level) / Z_SCORE
-                factors[target] = np.clip(factor, *_FACTORS) ** (count / (count + _PRIOR_PROBES))
-        return Calibration(factors, float(np.median(result.rank)))
+                factors[target] = np.clip(factor, *_FACTORS) ** (count / (count + _PRIOR_SAMPLES))
+        return Calibration(factors, float(np.median(result.penalised)))
 
     def _deviations(self, result: Prediction, calibration: Calibration, ranges: Array) -> Array:
         # Small errors between close samples say nothing of wide gaps, so no bar shrinks there.
-        wide = np.interp(np.sqrt(result.rank / calibration.rank), _WIDE_GAP, [0, 1])
+        wide = np.interp(np.sqrt(result.penalised / calibration.squared_spacing), _WIDE_GAP, [0, 1])
         factors = calibration.factors[:, None]
         factors = factors + wide * (_WIDE_MARGIN * np.maximum(factors, 1) - factors)
         at_sample, elsewhere = self.samples.repeat_variance.T[:, :, None]
         repeats = at_sample + result.slack * (elsewhere - at_sample)
         deviations = np.sqrt(factors**2 * result.variance * (result.slack > 0) + repeats)
-        outside = np.interp(np.sqrt(result.rank) / self.samples.extent, _FAR_OUT, [0, 0.5])
+        outside = np.interp(np.sqrt(result.penalised) / self.samples.extent, _FAR_OUT, [0, 0.5])
         return np.maximum(deviations * self.samples.unit[:, None], outside * ranges[:, None])
 
     def estimate(self, queries: Array, left_out: Array | None = None) -> Prediction:
@@ -141,7 +141,7 @@ class ScatterModel(NamedTuple):
     def _block(self, queries: Array, left_out: Array) -> Prediction:
         samples, n = self.samples, len(queries)
         found = find_neighbours(samples.search, queries, left_out)
-        estimate, variance = np.empty((2, len(samples.values), found.ranks.shape[1]))
+        estimate, variance = np.empty((2, len(samples.values), found.penalised.shape[1]))
         for target, (values, context) in enumerate(zip(samples.values, self.contexts)):
             patches, first = describe(found, values, context, self.exact)
             local = krige(self.layers, patches, context.tensor)
@@ -153,15 +153,15 @@ class ScatterModel(NamedTuple):
         for k in np.flatnonzero(clearness < 1):
             for array, plain in zip((estimate, variance), self._tied(queries[k], left_out[k])):
                 array[:, k] = plain + clearness[k] * (array[:, k] - plain)
-        nearest = (a[0, :n].copy() for a in (found.samples, found.ranks, patches.slack))
+        nearest = (a[0, :n].copy() for a in (found.samples, found.penalised, patches.slack))
         return Prediction(estimate[:, :n], variance[:, :n], *nearest)
 
     def _tied(self, query: Array, left_out: int) -> tuple[Array, Array]:
         """Return the mean and variance of all samples that nearly tie, as at a ring's centre."""
-        ranks = all_ranks(self.samples.search, query)
+        penalised = all_penalised(self.samples.search, query)
         if left_out >= 0:
-            ranks[left_out] = np.inf
-        weights = (1 + 2 * TIED) * ranks.min() - ranks
+            penalised[left_out] = np.inf
+        weights = (1 + 2 * TIED) * penalised.min() - penalised
         values, weights = self.samples.values[:, weights > 0], weights[weights > 0]
         weights /= weights.sum()
         mean = values @ weights

@@ -13,6 +13,9 @@ from .neighbours._tree import Tree
 from .network._inputs import Context
 from .network._layers import ScatterLayers
 
+#: The keys of the fields that have another name in the code.
+_KEYS = {"features": "traits", "squared_spacing": "rank"}
+
 
 def model_to_arrays(fitted: Interpolant) -> dict[str, Any]:
     """Return everything but the network."""
@@ -28,7 +31,8 @@ def model_to_arrays(fitted: Interpolant) -> dict[str, Any]:
         contexts,
         calibration,
     ):
-        state |= {k: v for k, v in record._asdict().items() if not isinstance(v, tuple)}
+        fields = record._asdict().items()
+        state |= {_KEYS.get(k, k): v for k, v in fields if not isinstance(v, tuple)}
     state["thinned"] = thinned and model_to_arrays(thinned)
     state["merged"] = merged and model_to_arrays(merged)
     state["groups"] = groups and groups._asdict()
@@ -49,7 +53,7 @@ def model_from_arrays(state: dict[str, Any], layers: ScatterLayers) -> Interpola
     state = {k: _writeable(v) if isinstance(v, np.ndarray) else v for k, v in state.items()}
 
     def read(kind: Any, **parts: Any) -> Any:
-        return kind(**{k: state[k] for k in kind._fields if k not in parts}, **parts)
+        return kind(**{k: state[_KEYS.get(k, k)] for k in kind._fields if k not in parts}, **parts)
 
     samples = read(Samples, frame=read(Frame), search=read(SearchTree, tree=read(Tree)))
     contexts = [Context(*rows) for rows in zip(*read(Context))]

@@ -54,8 +54,8 @@ def thin_to_gaps(samples: Samples, spacing: float) -> Samples | None:
     n_samples, n_axes = samples.points.shape
     if not (n_axes < N_NEIGHBOURS < n_samples and 1 < len(ends) <= _MOST_ENDS):
         return None
-    ranks = plain_neighbours(samples.search.tree, ends).ranks
-    growth = np.sqrt(np.median(ranks[_N_NEAR] / ranks[_N_NEAR // 4]))
+    penalised = plain_neighbours(samples.search.tree, ends).penalised
+    growth = np.sqrt(np.median(penalised[_N_NEAR] / penalised[_N_NEAR // 4]))
     if not _ON_LINES[0] < growth < _ON_LINES[1]:
         return None
     steps = ends[:, None] - ends
@@ -74,15 +74,17 @@ def thin_to_gaps(samples: Samples, spacing: float) -> Samples | None:
 def gap_share(samples: Samples, spacing: float, queries: Array) -> Array:
     """Return how far each query lies in a gap, from 0 to 1."""
     found = plain_neighbours(samples.search.tree, queries)
-    edge = found.ranks[_N_NEAR]  # at which a neighbour's weight has faded
-    weights = np.ascontiguousarray((1 - found.ranks[:_N_NEAR] / edge + _LEAST_WEIGHT).T)[..., None]
+    edge = found.penalised[_N_NEAR]  # at which a neighbour's weight has faded
+    weights = np.ascontiguousarray((1 - found.penalised[:_N_NEAR] / edge + _LEAST_WEIGHT).T)[
+        ..., None
+    ]
     weights /= weights.sum(axis=1, keepdims=True)
     offsets = np.ascontiguousarray(np.moveaxis(found.offsets[:_N_NEAR] / np.sqrt(edge), 2, 0))
     centre = (weights * offsets).sum(axis=1, keepdims=True)
     covariance = (weights * (offsets - centre)).swapaxes(1, 2) @ (offsets - centre)
     covariance += _THICKNESS**2 * np.eye(queries.shape[1])
     beside = np.sqrt(centre @ np.linalg.solve(covariance, centre.swapaxes(1, 2)))[:, 0, 0]
-    distances = np.sqrt(found.ranks[0]) / spacing
+    distances = np.sqrt(found.penalised[0]) / spacing
     return np.maximum(
         np.interp(distances, _IN_GAP, [0, 1]),
         np.interp(beside, _BESIDE, [0, 1]) * np.minimum(distances / _AT_SAMPLE, 1),

@@ -4,7 +4,7 @@ from ._blockwise_fit import Kinks, Spline, fit_spline, halves_of
 from ._bounds import Piece
 from ._cells import EPS, PAD, Cells, Lines, doubled, inside, write_gap
 from ._columns import TINY, clipped, or_else, outward, valid
-from ._sides import NEAR_NODE
+from ._kinks import NEAR_NODE
 
 __all__ = [
     "EPS",

@@ -30,8 +30,10 @@ from ._breaks import rivals, write_claims, write_differences, write_steepness, w
 from ._candidates import write_candidates
 from ._cells import GAP, PAD, Cells, copy
 from ._columns import Columns, clipped, or_else, valid
+from ._elimination import Elimination, substitute_back
+from ._kinks import beside_a_kink, resolve_break
 from ._polygons import straighten_polygons, write_corners
-from ._sides import beside_a_kink, resolve_break, take_slopes_from_sides
+from ._sides import take_slopes_from_sides
 from ._slope_equations import nearest_fourth, write_roughness, write_rows
 from ._slope_network import SlopeNetwork
 
@@ -43,7 +45,6 @@ MARGIN = 48
 CELL, SHARE, SIZE, WEIGHT, HALVES, CHANGES, RECORD = 0, 1, 2, 3, 4, 12, 24
 
 _VECTORS = {"lanes": "register", "padded": True}
-_RESCALE = 2.0**300  # keeps the minors of a long system within the range of float64
 
 
 def columns(work: Stream) -> Columns:
@@ -61,7 +62,7 @@ def _breaks(c: Columns, start: Integer | int, stop: Integer) -> Iterator[Integer
 
 
 @traced
-def survey(
+def prepare(
     cells: Cells, first: Integer, size: Integer, work: Stream, widening: Lanes, *, averages: bool
 ) -> None:
     """Copy `size` cells from `first` on, and work out all that comes before the network."""
@@ -82,19 +83,6 @@ def survey(
         take_slopes_from_sides(c.after(cell))
 
 
-def _eliminate(count: Integer, rows: Stream, c: Columns, state: list[Variable]) -> None:
-    """Pivots are ratios of minors, whose recurrence does not wait for a division."""
-    minor, pull, side = state
-    for k in loop(0, count):
-        before = where(abs(rows[0, k]) > 0, minor.value, 1)  # so no line's rounding reaches another
-        minor.value, pull.value = before - rows[0, k] * pull.value, rows[1, k] * before
-        share = before / minor.value
-        c.factor[k] = rows[1, k] * share
-        c.slope[k] = side.value = rows[2, k] * share - rows[0, k] * share * side.value
-        with when(abs(minor.value) < 1 / _RESCALE, rare=True):
-            minor.value, pull.value = minor.value * _RESCALE, pull.value * _RESCALE
-
-
 @traced
 def solve(
     size: Integer,
@@ -108,17 +96,15 @@ def solve(
 ) -> None:
     """Find each node's slope. The network only runs where some data is rough."""
     c = columns(work)
-    state = [Variable(c.slope[0].like(value)) for value in (1, 0, 0)]
+    elimination = Elimination(c.slope[0])
     for start in loop(PAD, size - PAD, BLOCK):
         n, own, outputs = minimum(size - PAD - start, BLOCK), c.after(start), Variable(0)
         with when(write_roughness.trace(n, own, **_VECTORS) > 0):
             write_candidates.trace(n, own, a, candidates, averages=averages, **_VECTORS)
             outputs.value = network.run(n, a)
         write_rows.trace(n, own, candidates, a, outputs.value, rows, averages=averages, **_VECTORS)
-        _eliminate(n, rows, own, state)
-    slope = Variable(c.slope[0].like(0))
-    for k in loop(PAD + 1, size - PAD + 1):
-        c.slope[size - k] = slope.value = c.slope[size - k] - c.factor[size - k] * slope.value
+        elimination.advance(n, rows, own)
+    substitute_back(c, PAD, size - PAD)
 
 
 @lanewise
@@ -140,7 +126,7 @@ def _write_faces(c: Columns) -> None:
 
 
 @lanewise
-def _write_marks(c: Columns) -> None:
+def _write_flags(c: Columns) -> None:
     turns = abs(c.left[0] - c.right[-1]) > c.rounding[-1] + c.rounding[0]
     c.corner[0] = where(turns & valid(c.secant[-1] + c.secant[0]), 1, 0)
     c.is_jump[0] = where(c.steepness[0] > 0.5, 1, 0)
@@ -187,7 +173,7 @@ def finish(
         _write_ends.trace(n, inner, bounded=bounded, **_VECTORS)
         write_corners.trace(size, c, **_VECTORS)
         straighten_polygons.trace(n, inner, **_VECTORS)
-        _write_marks.trace(n, inner, **_VECTORS)
+        _write_flags.trace(n, inner, **_VECTORS)
     count = Variable(0)
     for cell in _breaks(c, start, stop):
         weight = _record_break(c.after(cell), cell, records.row(count.value), averages, split)

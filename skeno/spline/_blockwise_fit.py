@@ -17,8 +17,8 @@ from ._block_steps import (
     SIZE,
     WEIGHT,
     finish,
+    prepare,
     solve,
-    survey,
 )
 from ._bounds import Piece
 from ._candidates import HIGH
@@ -83,12 +83,12 @@ def fit_spline(
     work = scratch((len(Columns._fields), -(-longest // 8) * 8 + 2 * MARGIN))
     buffers = network.activations(), scratch((HIGH + 1, BLOCK)), scratch((3, BLOCK))
     records, ends = np.empty((longest, RECORD)), np.zeros((2 + averages, total))
-    found, marks = [], np.zeros((2, total), bool)
+    found, flags = [], np.zeros((2, total), bool)
     for start in range(PAD, total - PAD, _BLOCK):
         first, stop = max(start - HALO, 0), min(start + _BLOCK, total - PAD)
         size = min(stop + HALO, total) - first
         own = slice(MARGIN + start - first, MARGIN + stop - first)
-        survey(cells, first, size, work, 1.0 - monotone, averages=averages)
+        prepare(cells, first, size, work, 1.0 - monotone, averages=averages)
         solve(size, work, network, *buffers, averages=averages)
         count = finish(
             size,
@@ -105,11 +105,11 @@ def fit_spline(
             found.append(records[: int(count)].copy())
             found[-1][:, CELL] += first
         if not averages:
-            marks[0, start:stop], marks[1, start:stop] = work[_JUMP, own], work[_CORNER, own]
+            flags[0, start:stop], flags[1, start:stop] = work[_JUMP, own], work[_CORNER, own]
     quartic: Any = ends[2] if averages else None
     pieces = Piece(cells.secant, ends[0], ends[1], quartic)
     kinks = _apply_kinks(pieces, np.concatenate(found).T) if found else _NO_KINKS
-    return Spline(pieces, kinks, marks[0].nonzero()[0], marks[1].nonzero()[0])
+    return Spline(pieces, kinks, flags[0].nonzero()[0], flags[1].nonzero()[0])
 
 
 _NO_KINKS = Kinks(np.empty(0, np.intp), np.empty(0), np.empty(0), np.empty(0), np.empty((2, 4, 0)))

@@ -1,6 +1,6 @@
 """Finding the cells of a table that hold a jump or a kink, as lanewise formulas on `Columns`.
 
-Unlike `_kinks`, these rules demand smooth data on both sides, so that they stay silent on noise.
+Unlike ENO-SR's, these rules demand smooth data on both sides, so that they stay silent on noise.
 None is a switch: each gives a weight that goes from 0 to 1 continuously with the samples.
 """
 

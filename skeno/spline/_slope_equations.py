@@ -9,6 +9,7 @@ With `averages`, the spline's rows are corrected to be exact for quartics.
 from ..kernels import Integer, Lanes, Stream, lanewise, maximum, shortcut, total, where
 from ._candidates import HIGH, LOW, N_DIRECTIONS, START
 from ._columns import TINY, Columns, clipped, or_else, outward, ramp, valid
+from ._elimination import LOWER, RIGHT_SIDE, UPPER
 
 #: The network takes over between these ratios of fourth to second differences, both undivided.
 #: A wave has them at 11 and at 7 samples a period. With more, the cubic spline is as good as any.
@@ -113,5 +114,5 @@ def write_rows(
     free = maximum(1 - sided, 0)
     smooth = free * (1 - rough)
     before, after, side = (where(smooth > 0, smooth * v, 0) for v in _spline_row(c, averages))
-    out[0, 0], out[1, 0] = before, after
-    out[2, 0] = side + free * rough * learned + c.sided_slope[0] / maximum(sided, 1)
+    out[LOWER, 0], out[UPPER, 0] = before, after
+    out[RIGHT_SIDE, 0] = side + free * rough * learned + c.sided_slope[0] / maximum(sided, 1)

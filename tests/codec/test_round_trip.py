@@ -205,8 +205,8 @@ def test_pointwise_keep_and_masks_hold_for_any_array(code):
         assert all(abs(p - q) <= Fraction(share) * abs(p) for p, q in pairs)
         size = float(np.abs(array[finite].astype(float)).max(initial=0))
         decoded = decompress(compress(array, min(share, 1) * size, keep=keep))
-        for mark in keep:
-            assert_array_equal(decoded == mark, array == mark)
+        for nodata in keep:
+            assert_array_equal(decoded == nodata, array == nodata)
         masked = np.ma.MaskedArray(array, rng.random(shape) < rng.choice([0, 0.3, 1]), fill_value=7)
         decoded = decompress(compress(masked, 0))
         assert_array_equal(decoded.mask, masked.mask)
@@ -214,7 +214,7 @@ def test_pointwise_keep_and_masks_hold_for_any_array(code):
 
 
 @pytest.mark.parametrize(
-    ("mark", "dtype", "scale"),
+    ("nodata", "dtype", "scale"),
     [
         (-9999, "f4", 10),
         (-999, "f8", 1e5),
@@ -225,23 +225,23 @@ def test_pointwise_keep_and_masks_hold_for_any_array(code):
     ],
 )
 @pytest.mark.parametrize("land", [0.0001, 0.3, 0.9999])
-def test_marks_apart_from_the_data_stay_exact(mark, dtype, scale, land):
+def test_nodata_apart_from_the_data_stay_exact(nodata, dtype, scale, land):
     array = (scale * (field() + 1)).astype(dtype)
     where = np.quantile(field(), land) >= field().T
-    array[where] = mark
-    assert_array_equal(decompress(compress(array, scale / 30)) == array.dtype.type(mark), where)
+    array[where] = nodata
+    assert_array_equal(decompress(compress(array, scale / 30)) == array.dtype.type(nodata), where)
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("mark", [1e20, -9999.0])
+@pytest.mark.parametrize("nodata", [1e20, -9999.0])
 @pytest.mark.parametrize("count", [1, 5000])
-def test_a_range_that_comes_from_unnamed_marks_gets_a_warning(mark, count, rng):
+def test_a_range_that_comes_from_unnamed_nodata_gets_a_warning(nodata, count, rng):
     array = field()
-    array.ravel()[:count] = mark
-    with pytest.warns(UserWarning, match=re.escape(f"pass keep=[{mark!r}]")) as caught:
+    array.ravel()[:count] = nodata
+    with pytest.warns(UserWarning, match=re.escape(f"pass keep=[{nodata!r}]")) as caught:
         compress(array, 1e-3, relative=True)
     assert caught[0].filename == __file__
-    compress(array, 1e-3, relative=True, keep=mark)
+    compress(array, 1e-3, relative=True, keep=nodata)
     for ordinary in (rng.gamma(0.1, size=9999), field() > 1, (field() > 1) * 1e6):
         compress(ordinary, 1e-3, relative=True)
 
@@ -254,7 +254,7 @@ def test_no_unmasked_value_turns_into_the_fill_value(dtype):
     assert_array_equal(decoded.data == 14, masked.filled() == 14)
 
 
-def test_marks_and_masks_do_not_count_in_the_range():
+def test_nodata_and_masks_do_not_count_in_the_range():
     array = np.where(field().T > 1.2, -9999, field())
     bound = 1e-3 * np.ptp(array[array > -9999])
     round_trip(array, 1e-3, bound, relative=True, keep=-9999)

@@ -22,7 +22,7 @@ def ring(count):
 
 LAYOUTS = {
     "random": lambda rng: rng.random((300, 2)),
-    "more than the probes": lambda rng: rng.random((1500, 2)),
+    "more than are left out": lambda rng: rng.random((1500, 2)),
     "lattice": lambda rng: lattice(40, 36),
     "volume": lambda rng: lattice(7, 7, 7),
     "ring": lambda rng: ring(120),

@@ -39,11 +39,11 @@ def test_radii_and_neighbours_are_those_of_brute_force(rng, n_axes, on_lattice):
 
     queries, left_out = points[:20] + 1e-3, np.arange(20)
     squares = cdist(points, queries, "sqeuclidean")
-    ranks = squares * (1 + (squares / (REACH**2 * radii[:, None])) ** 2)
-    ranks[left_out, left_out] = np.inf
+    penalised = squares * (1 + (squares / (REACH**2 * radii[:, None])) ** 2)
+    penalised[left_out, left_out] = np.inf
     found = find_neighbours(samples.search, queries, left_out)
-    assert_allclose(found.ranks[:, :20], np.sort(ranks, axis=0)[: N_NEIGHBOURS + 1])
-    assert_allclose(ranks[found.samples[:, :20], left_out], found.ranks[:-1, :20])
+    assert_allclose(found.penalised[:, :20], np.sort(penalised, axis=0)[: N_NEIGHBOURS + 1])
+    assert_allclose(penalised[found.samples[:, :20], left_out], found.penalised[:-1, :20])
 
 
 def test_neighbours_come_from_both_of_two_dense_tracks():
@@ -94,11 +94,11 @@ def test_kriging_is_the_textbook_solution_and_has_the_stated_derivatives(rng):
 def test_training_runs_the_network_that_predicts(rng, n_axes):
     X = clustered(rng, n_axes)
     samples = Samples.of(X, np.sin(X[:, :1]) + (X[:, 1:2] > 0.5))
-    model, probes = ScatterModel.of(samples, shipped_scatter(), True, False), np.arange(300)
-    expected = model.estimate(samples.points[probes], probes)
+    model, left_out = ScatterModel.of(samples, shipped_scatter(), True, False), np.arange(300)
+    expected = model.estimate(samples.points[left_out], left_out)
     answers = np.tile(expected.estimate, (2, 1))
     examples = make_examples(
-        samples, 0, model.contexts[0], samples.points[probes], probes, answers, True
+        samples, 0, model.contexts[0], samples.points[left_out], left_out, answers, True
     )
     layers = ScatterLayers(*map(torch.tensor, model.layers))
     patches = Patches(*(torch.tensor(a).double() for a in examples.patches))

@@ -35,7 +35,7 @@ _PILED = 0.08
 #: A push of 1 moves the mean of such data by about this share of the tolerance.
 _PUSH_EFFECT = 0.3
 _MOST_RESERVE = 0.5  # costs a bit a value, which no bias is worth
-_GRAIN = 1 / 128  # of a shift, in tolerances: far below `MOST_BIAS`
+_QUANTUM = 1 / 128  # of a shift, in tolerances: far below `MOST_BIAS`
 _VECTOR = 16
 
 
@@ -126,11 +126,11 @@ def centred(mapping: Affine, errors: Errors, tolerance: float, whole: bool) -> A
     The shift is a multiple of the unit if the grid is `whole`, and else short in the stream.
     """
     slack = tolerance + errors.least if errors.bias > 0 else tolerance - errors.greatest
-    grain = mapping.unit if whole else truncated(max(tolerance * _GRAIN, 5e-324), 1)
-    steps = min(np.rint(abs(errors.bias) * tolerance / grain), slack // grain)
+    quantum = mapping.unit if whole else truncated(max(tolerance * _QUANTUM, 5e-324), 1)
+    steps = min(np.rint(abs(errors.bias) * tolerance / quantum), slack // quantum)
     if not (abs(errors.bias) > MOST_BIAS and steps >= 1):
         return None
-    offset = mapping.offset - math.copysign(steps * grain, errors.bias)
+    offset = mapping.offset - math.copysign(steps * quantum, errors.bias)
     return mapping._replace(offset=offset) if math.isfinite(offset) else None
 
 

@@ -38,16 +38,16 @@ def _by_formula(found: Survey, formula: Unpacked, gap: float) -> Candidate:
     return _whole(k - centre, found, formula._replace(centre=centre), last - centre)
 
 
-def as_decimals(found: Survey, dtype: np.dtype, probes: Array) -> Candidate | None:
-    """Plan for values ``k / 10**d``, if the `probes` are such."""
+def as_decimals(found: Survey, dtype: np.dtype, sampled: Array) -> Candidate | None:
+    """Plan for values ``k / 10**d``, if the `sampled` are such."""
     size = max(found.high, -found.low)
     limit = min(2.0**_GRID_BITS, 0.25 / float(np.finfo(dtype).eps))
     scales = np.array([10.0**d for d in range(23) if size * 10.0**d < limit])[:, None]
-    fits = ((np.rint(probes * scales) / scales).astype(dtype) == probes).all(axis=1)
-    if not len(probes) or not fits.any():
+    fits = ((np.rint(sampled * scales) / scales).astype(dtype) == sampled).all(axis=1)
+    if not len(sampled) or not fits.any():
         return None
     scale = float(scales[fits.argmax(), 0])
-    whole = np.rint(probes * scale).astype(np.int64)
+    whole = np.rint(sampled * scale).astype(np.int64)
     common = int(np.gcd.reduce(whole - whole[0])) if len(whole) > _LATTICE_EVIDENCE else 1
     if scale % common or whole[0] % common:  # a coarser lattice, which is no plain fraction
         return None
@@ -61,13 +61,13 @@ def _find_packing(levels: Array, dtype: np.dtype, gap: float) -> Unpacked | None
     # Multiples of a power of two are exact, so a list of them costs next to nothing.
     if abs(unit - gap) > _GAP_ACCURACY * gap or math.frexp(gap)[0] == 0.5:
         return None
-    probes = levels[np.arange(256) * 0x9E3779B1 % len(levels)]
-    steps, decimals = np.rint((probes - levels[0]) / unit), 2 - math.floor(math.log10(unit))
+    sampled = levels[np.arange(256) * 0x9E3779B1 % len(levels)]
+    steps, decimals = np.rint((sampled - levels[0]) / unit), 2 - math.floor(math.log10(unit))
     for formula in (PRODUCT, SINGLE_PRODUCT)[: 1 + (dtype.itemsize == 4)]:
         for digits in (decimals - 2, decimals):
             first = np.arange(-_PACKED_RANGE, _PACKED_RANGE, dtype=float)
             offsets = np.round(levels[0] - first * unit, digits)
-            for step, value in zip(steps, probes):
+            for step, value in zip(steps, sampled):
                 fits = (
                     Unpacked(formula, 0, unit, offsets).values(first + step).astype(dtype) == value
                 )

@@ -19,7 +19,7 @@ from ._exact import (
 )
 from ._geometry import usual_order
 from ._maps import MAPS, Affine, Listed
-from ._marks import is_among
+from ._nodata import is_among
 from ._pyramid import LINEAR, STEP_UNIT, GridPlan, decode_grid, encode_grid
 from ._quantising import (
     SMOOTHEST_LEVELS,
@@ -40,7 +40,7 @@ _VALUES_PER_LEVEL = 8
 _SHORT_LIST = 16
 #: Fixed point spends its bits on the largest values. Bit patterns are tried too if more than this
 #: share of the values is below this share of the largest.
-_MANY_TINY, _TINY = 0.05, 2.0**-14
+_MANY_FAINT, _FAINT = 0.05, 2.0**-14
 #: The last resorts are tried if a grid takes this share of the raw bytes or more.
 _POOR_RATIO = 0.6
 #: Linear prediction is tried on grids of this size, where a trial on a sixteenth is cheap, and
@@ -102,8 +102,8 @@ def _candidates(
     if is_float:
         yield as_fixed_point(found, flat)
         sizes = np.abs(found.windows[1])
-        tiny = (sizes > 0) & (sizes < max(found.high, -found.low) * _TINY)
-        if np.count_nonzero(tiny) < _MANY_TINY * len(sizes):
+        tiny = (sizes > 0) & (sizes < max(found.high, -found.low) * _FAINT)
+        if np.count_nonzero(tiny) < _MANY_FAINT * len(sizes):
             return
     yield as_patterns(found, flat)
 
@@ -179,8 +179,8 @@ def _encode(
             mapping.restore(grid, decoded, stored)
             errors = measure_errors(decoded, found, goal.tolerance)
         bias, error = errors.bias, max(errors.greatest, -errors.least)
-        may_turn_into_mark = any(found.low <= v <= found.high for v in goal.keep)
-        checked = flat.dtype.kind == "f" and error < goal.tolerance and not may_turn_into_mark
+        may_turn_into_nodata = any(found.low <= v <= found.high for v in goal.keep)
+        checked = flat.dtype.kind == "f" and error < goal.tolerance and not may_turn_into_nodata
     else:
         whole = mapping.completed(grid, flat, stored) if hasattr(mapping, "completed") else mapping
         whole.restore(grid, decoded, stored)

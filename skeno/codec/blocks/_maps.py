@@ -1,7 +1,7 @@
 """The maps from a decoded grid to a block's values. They are stream format.
 
 Each one writes its parameters with `pack`, reads them with `read`, and fills a flat array with
-`restore`. `skipped` marks the values that are stored elsewhere, or is None.
+`restore`. `skipped` flags the values that are stored elsewhere, or is None.
 """
 
 import math

@@ -10,7 +10,7 @@ from ..container._fields import Reader, corrupt, little_endian, sized
 from ._grid import decode_grid_block, encode_grid_block
 from ._quantising import spacing
 from ._slices import choose_slicing
-from ._survey import Goal, Survey, are_classes, has_few_levels, survey
+from ._survey import Goal, Survey, are_classes, has_few_levels, survey_block
 
 RAW, CONSTANT, OLD_GRID, OLD_BITS, GRID, SLICES = range(6)
 _LONG_ROW = 32  # a block is turned until its rows are this long, and fill the vector loops
@@ -58,8 +58,8 @@ def encode_block(
     method, body = RAW, b""
     if depth < _DEEPEST - 1:
         special = free if exact is None else exact if free is None else free | exact
-        found = survey(flat, goal, None if special is None else special.ravel())
-        few_levels = goal.tolerance > 0 and has_few_levels(found)  # then most count as marks
+        found = survey_block(flat, goal, None if special is None else special.ravel())
+        few_levels = goal.tolerance > 0 and has_few_levels(found)  # then most count as nodata
         if (goal.tolerance and not goal.pointwise) and (
             _is_below_rounding(found, goal, flat.dtype)
             or (few_levels and are_classes(flat, goal.tolerance))

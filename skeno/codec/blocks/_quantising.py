@@ -11,7 +11,7 @@ from ._maps import Affine, Logarithmic
 from ._prediction import RANGES
 from ._pyramid import STEP_UNIT, GridPlan
 from ._run_formulas import nearest
-from ._survey import Goal, Survey, survey
+from ._survey import Goal, Survey, survey_block
 
 _SHORT_GAP = 4  # the longest run of NaN that is bridged by a line
 #: A sample is smooth if its fourth difference is below this share of the tolerance. A cubic then
@@ -163,13 +163,13 @@ def within(found: Survey, dtype: np.dtype, tolerance: float, gap: float) -> Cand
         return None
     single = half < RANGES[4] * usable / 2
     near_zero = size < 4 * half and single and size < RANGES[4] * usable / 8
-    grain = truncated(max(usable / 64, 5e-324), 1)  # multiples of it are short in the stream
-    offset = 0.0 if near_zero else found.low + half - (found.low + half) % grain
+    quantum = truncated(max(usable / 64, 5e-324), 1)  # multiples of it are short in the stream
+    offset = 0.0 if near_zero else found.low + half - (found.low + half) % quantum
     reach = max(found.high - offset, offset - found.low)
     unit = truncated(2 * usable - 8 * (2.0**-23 if single else 2.0**-52) * (reach + usable), 12)
     steps = tuple(round(STEP_UNIT * share) for share in _shares(found, tolerance))
-    low = min(found.low + -found.low % grain, found.high)
-    high = max(found.high - found.high % grain, low)
+    low = min(found.low + -found.low % quantum, found.high)
+    high = max(found.high - found.high % quantum, low)
     return _candidate(
         found, Affine(offset, unit, low, high), GridPlan(single, False, steps, has_plateaus(found))
     )
@@ -182,8 +182,8 @@ def of_logarithms(found: Survey, dtype: np.dtype, share: float) -> Candidate | N
     tolerance = math.log1p(max(share, 0)) / math.log(2) - 2.0**-40
     if tolerance <= 0:
         return None
-    no_marks = Goal(0.0, lattice=tolerance)  # with a lattice, `survey` looks for none
-    logs = survey(np.log2(np.abs(found.values), dtype=np.float64), no_marks, None)
+    goal = Goal(0.0, lattice=tolerance)  # with a lattice, `survey_block` looks for no nodata
+    logs = survey_block(np.log2(np.abs(found.values), dtype=np.float64), goal, None)
     inner = within(logs, logs.values.dtype, tolerance, 0.0)
     negative = found.values < 0
     return inner and inner._replace(map=Logarithmic(inner.map, found.low, found.high, negative))

@@ -17,7 +17,7 @@ class Run(NamedTuple):
 
     rows: Stream
     live: Integer
-    marks: Stream
+    symbols: Stream
     codes: Stream
 
     def is_live(self, at: Index = 0) -> Lanes:
@@ -45,7 +45,7 @@ def predict(around: Neighbours, quantiser: Quantiser, run: Run, *, ndim: int) ->
     weights = [run.rows.at(0, 1)[WEIGHTS, k] for k in range(N_FEATURES[ndim - 1])]
     run.rows[PREDICTED, 0], run.rows[SECOND, 0], context = seen.predict(weights, *quantiser)
     run.rows[CUBIC, 0] = seen.cubic
-    run.marks[0] = where(run.is_live(), context, 0)
+    run.symbols[0] = where(run.is_live(), context, 0)
 
 
 @lanewise
@@ -114,10 +114,10 @@ def quantise(around: Neighbours, quantiser: Quantiser, copy_above: Lanes, run: R
     to_left, to_right = abs(value - known[taps[2]]), abs(value - known[taps[3]])
     copies = (abs(residual) > copy_above) & (minimum(to_left, to_right) < 0.5 * step)
     run.codes[0] = where(copies, where(to_left <= to_right, -2, -1), code)
-    run.marks[TOKENS] = where(copies, COPY_TOKEN, token)
+    run.symbols[TOKENS] = where(copies, COPY_TOKEN, token)
 
 
 @lanewise
-def tokenise(numbers: Stream, codes: Stream, marks: Stream) -> None:
+def tokenise(numbers: Stream, codes: Stream, symbols: Stream) -> None:
     """Write the codes and tokens of side information."""
-    codes[0], marks[TOKENS] = _code_and_token(numbers[0])
+    codes[0], symbols[TOKENS] = _code_and_token(numbers[0])

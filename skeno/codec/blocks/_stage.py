@@ -58,7 +58,7 @@ class Work(NamedTuple):
     arena: Any
     history: Any
     run: Any
-    marks: Any
+    symbols: Any
     codes: Any
     weights: Any
 
@@ -81,9 +81,9 @@ class _Grid:
         """Encode or decode up to 16 whole `numbers` of side information, as one run."""
         work = self.work
         if self.encoder:
-            tokenise.trace(count, self.numbers, work.codes, work.marks, lanes=1)
+            tokenise.trace(count, self.numbers, work.codes, work.symbols, lanes=1)
         for k in loop(0, count):
-            self.coder.code(context, work.marks, work.codes, k)
+            self.coder.code(context, work.symbols, work.codes, k)
             code = work.codes.item(k)
             self.numbers[k] = either(code & 1, -(code >> 1), code >> 1).real()
         self.coder.end_run()
@@ -182,7 +182,7 @@ class _Grid:
                     count = minimum(nx - x, RUN)
                     column.value += count
                     groups, around = count + 15 & -GROUP, whole_row.moved(x)
-                    run = Run(work.run, RUN - count, work.marks, work.codes)
+                    run = Run(work.run, RUN - count, work.symbols, work.codes)
                     predict.trace(
                         groups,
                         around,
@@ -221,7 +221,7 @@ class _Grid:
                                 padded=True,
                             )
                         credit.value %= gap.value
-                    code_run(self.coder, work.marks, work.codes, count)
+                    code_run(self.coder, work.symbols, work.codes, count)
                     for weave in (True, False)[: self.ndim]:
                         with when(along[2] == weave):
                             restore.trace(

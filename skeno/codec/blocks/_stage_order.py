@@ -31,7 +31,7 @@ _SMALLEST_GRID = 1024  # below it, the estimate takes longer than its gain is wo
 
 @traced
 def _estimate(
-    flat: Stream, shape: list[Integer], n_probes: Integer, per_step: Lanes, costs: Stream
+    flat: Stream, shape: list[Integer], n_sampled: Integer, per_step: Lanes, costs: Stream
 ) -> None:
     """Write the mean size in bits of what a cubic or a line misses, for each axis and spacing."""
     for axis in loop(0, 3):
@@ -40,8 +40,8 @@ def _estimate(
         for level in loop(0, _LEVELS * (n > 1)):
             d, total = minimum(1 << level, n - 1), Variable(per_step.like(0))
             reach = either(n > 6 * d, 3 * d, d)
-            for probe in loop(0, n_probes):
-                place = (probe * 2654435769 & 0xFFFFFFFF) * flat.length() >> 32
+            for number in loop(0, n_sampled):
+                place = (number * 2654435769 & 0xFFFFFFFF) * flat.length() >> 32
                 own = place // stride % n
                 at = maximum(minimum(own, n - 1 - reach), reach)
                 line = flat.after(place - own * stride)
@@ -52,7 +52,7 @@ def _estimate(
                 )
                 miss = abs(line[at * stride] - (0.5625 * near - 0.0625 * far)) * per_step
                 total.value += where(miss >= 0, (4 + 16 * miss).half_octave() - 4, 0)
-            costs[axis, level] = 0.5 * total.value / n_probes.real()
+            costs[axis, level] = 0.5 * total.value / n_sampled.real()
 
 
 def choose_order(grid: Array, step: float) -> Shape:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support import Array
-from ._marks import Ends, find_ends, find_marks, is_among, type_marks
+from ._nodata import Ends, find_ends, find_nodata, is_among, type_nodata
 from ._prediction import RANGES
 
 #: Enough windows to estimate a share to about 0.03, and few enough to cost microseconds.
@@ -20,7 +20,7 @@ _WINDOWS = 256
 _GOLDEN = np.sort(np.arange(_WINDOWS) * 0.6180339887498949 % 1)
 #: Values too far out for the grid are stored one by one, unless they are this share or more.
 _MOST_OUTLIERS = 0.1
-#: Among up to this many evenly spaced levels, the outer ones pass the rule for marks.
+#: Among up to this many evenly spaced levels, the outer ones pass the rule for nodata.
 _FEW_LEVELS = 24
 _MEDIAN_SAMPLES = 999  # enough to find the middle of the bulk
 
@@ -42,10 +42,10 @@ class Goal(NamedTuple):
         """Tell whether any value of this type may change."""
         return self.tolerance >= 1 or (self.tolerance > 0 and (dtype.kind == "f" or self.pointwise))
 
-    def marks(self, ends: Ends, dtype: np.dtype, repeats: Callable[[float], bool]) -> list[float]:
-        """Return the marks among `ends`. Integers are coded in steps of twice the tolerance + 1."""
+    def nodata(self, ends: Ends, dtype: np.dtype, repeats: Callable[[float], bool]) -> list[float]:
+        """Find nodata among `ends`. Integers are coded in steps of twice the tolerance + 1."""
         half_unit = 0.5 * (dtype.kind != "f" and not self.pointwise)
-        return find_marks(ends, self.tolerance + half_unit, self.pointwise, repeats)
+        return find_nodata(ends, self.tolerance + half_unit, self.pointwise, repeats)
 
 
 class Survey(NamedTuple):
@@ -56,7 +56,7 @@ class Survey(NamedTuple):
     low: float
     high: float
     windows: Array  # of five neighbours, spread over the block
-    has_marks: bool = False  # that were found, and not named
+    has_nodata: bool = False  # that were found, and not named
 
 
 @functools.lru_cache(maxsize=16)
@@ -66,14 +66,14 @@ def spread_windows(n: int) -> Array:
 
 
 def _far_outliers(ends: Ends) -> list[float]:
-    """Return the marks that would more than double the range, and so cost bits in a grid."""
+    """Return the nodata that would more than double the range, and so cost bits in a grid."""
     has_bulk = ends.lows and ends.lows[-1] < ends.highs[-1]
-    return find_marks(ends, 0.0, False, lambda value: False) if has_bulk else []
+    return find_nodata(ends, 0.0, False, lambda value: False) if has_bulk else []
 
 
 def has_few_levels(found: Survey) -> bool:
-    """Tell whether the marks that were found may be no more than the outer ones of a few levels."""
-    return found.has_marks and len(np.unique(found.windows)) <= _FEW_LEVELS
+    """Tell whether the nodata values found may be only the outer ones of a few levels."""
+    return found.has_nodata and len(np.unique(found.windows)) <= _FEW_LEVELS
 
 
 def run_starts(flat: Array) -> Array:
@@ -87,8 +87,8 @@ def are_classes(flat: Array, tolerance: float) -> bool:
     return len(levels) <= _FEW_LEVELS and not (np.diff(levels) <= 2 * tolerance).any()
 
 
-def survey(flat: Array, goal: Goal, special: Array | None) -> Survey:
-    """Set aside `special`, what is not finite, marks, and outliers beyond the quantiser's reach."""
+def survey_block(flat: Array, goal: Goal, special: Array | None) -> Survey:
+    """Set aside `special`, what is not finite, nodata, and outliers that no quantiser reaches."""
     values = flat if flat.dtype.char in "fd" else flat.astype(np.float64)
     lossy = goal.is_lossy(flat.dtype)
 
@@ -100,19 +100,19 @@ def survey(flat: Array, goal: Goal, special: Array | None) -> Survey:
 
     if special is not None:
         values = np.where(special, np.nan, values)
-    named = [*goal.keep, *[0] * goal.pointwise, *type_marks(flat.dtype)] if lossy else []
+    named = [*goal.keep, *[0] * goal.pointwise, *type_nodata(flat.dtype)] if lossy else []
     if named:
         set_aside(is_among(flat, named))
     lows, highs, all_finite = ends = find_ends(values)
     if not all_finite:
         set_aside(~np.isfinite(values))
     if lossy:
-        marks = goal.marks(ends, flat.dtype, lambda v: int(np.count_nonzero(values == v)) > 1)
+        nodata = goal.nodata(ends, flat.dtype, lambda v: int(np.count_nonzero(values == v)) > 1)
     else:
-        marks = [] if goal.lattice else _far_outliers(ends)
-    if marks:
-        set_aside(is_among(values, marks))
-        lows, highs = ([v for v in side if v not in marks] for side in (lows, highs))
+        nodata = [] if goal.lattice else _far_outliers(ends)
+    if nodata:
+        set_aside(is_among(values, nodata))
+        lows, highs = ([v for v in side if v not in nodata] for side in (lows, highs))
         if not (lows and highs):
             lows, highs, _ = find_ends(values)
     reach = RANGES[8] * (goal.lattice or goal.tolerance) / 4
@@ -126,4 +126,4 @@ def survey(flat: Array, goal: Goal, special: Array | None) -> Survey:
     if special is not None:
         windows = windows[:, ~np.isnan(windows).any(axis=0)]
     low, high = (lows[0], highs[0]) if lows else (math.nan, math.nan)
-    return Survey(values, special, low, high, windows, bool(marks))
+    return Survey(values, special, low, high, windows, bool(nodata))

@@ -76,7 +76,7 @@ def sample(
     miss = run.rows[SOURCE, at] - run.rows[PREDICTED, at]
     expected = seen.expected_miss(step)
     trust = 1 / (miss * miss + 0.5 * (expected * expected) + step * step)
-    usable = (trust > 0) & (run.marks[at] < IN_JUMP) & run.is_live(at)  # and so no NaN
+    usable = (trust > 0) & (run.symbols[at] < IN_JUMP) & run.is_live(at)  # and so no NaN
     root = trust.call("sqrt")
     terms = [where(usable, root * value, 0) for value in (*seen.features(), miss)]
     products = [a * b for k, a in enumerate(terms) for b in terms[: k + 1]]

@@ -159,7 +159,7 @@ class _TableReader(Coder):
     def flag(self, context: Integer, nonzero: Callable[[], Integer]) -> Integer:
         return self._token(context)
 
-    def code(self, context: Index, marks: Stream, codes: Stream, k: Integer) -> None:
+    def code(self, context: Index, symbols: Stream, codes: Stream, k: Integer) -> None:
         token = Variable(self._token(context))
         with when(token.value == ESCAPE, rare=True):
             token.value = self._take(6)
@@ -167,7 +167,7 @@ class _TableReader(Coder):
         codes[k] = first + self._take(n_raw)
 
     def code_several(
-        self, contexts: list[Integer], marks: Stream, codes: Stream, k: Integer
+        self, contexts: list[Integer], symbols: Stream, codes: Stream, k: Integer
     ) -> None:
         """Nearly always, one read holds the bits of all these tokens."""
         entries = [self._entry(context, turn) for turn, context in enumerate(contexts)]
@@ -181,9 +181,9 @@ class _TableReader(Coder):
                 first = self.alphabet.item(FIRST_CODE, entry >> 16 & 63)
                 codes[k + j] = first + (own >> (entry & 63))
         with when(n_bits > 57, rare=True):
-            bank = contexts[0] - marks.item(k)
+            bank = contexts[0] - symbols.item(k)
             for at in loop(k, k + len(contexts)):
-                self.code(bank + marks.item(at), marks, codes, at)
+                self.code(bank + symbols.item(at), symbols, codes, at)
 
     def end_run(self) -> None:
         a, b, c, d = (state.value for state in self._states)
@@ -251,8 +251,8 @@ class _TableWriter(Coder):
         self._record(context, token, 2 * token)
         return token
 
-    def code(self, context: Index, marks: Stream, codes: Stream, k: Integer) -> None:
-        self._record(context, marks.item(TOKENS + k), codes.item(k))
+    def code(self, context: Index, symbols: Stream, codes: Stream, k: Integer) -> None:
+        self._record(context, symbols.item(TOKENS + k), codes.item(k))
 
     def end_run(self) -> None:
         self._target.size[0] = self._size.value

@@ -3,7 +3,7 @@
 A residual r has the code ``2 |r| + (r < 0)``; the codes -2 and -1 repeat the left and the right
 neighbour. A token names a range of codes, and raw bits give the place in it.
 
-A run is at most `RUN` samples. `marks` holds their contexts, and from `TOKENS` on their tokens,
+A run is at most `RUN` samples. `symbols` holds their contexts, and from `TOKENS` on their tokens,
 both zero from the end of the run to the end of its last group.
 """
 
@@ -70,34 +70,34 @@ class Coder(Protocol):
     def flag(self, context: Integer, nonzero: Callable[[], Integer]) -> Integer:
         """Code whether a group has any code but 0, and return that."""
 
-    def code(self, context: Index, marks: Stream, codes: Stream, k: Integer) -> None:
+    def code(self, context: Index, symbols: Stream, codes: Stream, k: Integer) -> None:
         """Write or read ``codes[k]``."""
 
     def code_several(
-        self, contexts: list[Integer], marks: Stream, codes: Stream, k: Integer
+        self, contexts: list[Integer], symbols: Stream, codes: Stream, k: Integer
     ) -> None:
         """Do that for up to four codes from `k` on."""
         for j, context in enumerate(contexts):
-            self.code(context, marks, codes, k + j)
+            self.code(context, symbols, codes, k + j)
 
     def end_run(self) -> None:
         """Finish a run."""
 
 
-def _has_tokens(marks: Stream, at: Integer) -> Integer:
-    return (marks.word(at) | marks.word(at + 8)) != 0
+def _has_tokens(symbols: Stream, at: Integer) -> Integer:
+    return (symbols.word(at) | symbols.word(at + 8)) != 0
 
 
-def code_run(coder: Coder, marks: Stream, codes: Stream, count: Integer) -> None:
+def code_run(coder: Coder, symbols: Stream, codes: Stream, count: Integer) -> None:
     """Code a run of samples, in groups."""
     for start in loop(0, count, GROUP):
-        low, high = marks.word(start), marks.word(start + 8)
+        low, high = symbols.word(start), symbols.word(start + 8)
         bank, nonzero = Variable(0), Variable(1)
         with when(((low | high) & ~(31 * _EACH_BYTE)) == 0):
             levels = (low >> 2 & 7 * _EACH_BYTE) + (high >> 2 & 7 * _EACH_BYTE)
             context = FLAG + coder.alphabet.item(FLAG_CLASS, levels * _EACH_BYTE >> 56)
             nonzero.value = coder.flag(
-                context, functools.partial(_has_tokens, marks, TOKENS + start)
+                context, functools.partial(_has_tokens, symbols, TOKENS + start)
             )
             bank.value = FLAGGED
             with when(nonzero.value == 0):
@@ -107,6 +107,6 @@ def code_run(coder: Coder, marks: Stream, codes: Stream, count: Integer) -> None
             stop = minimum(start + GROUP, count)
             for first, last, n in ((start, stop & -4, 4), (stop & -4, stop, 1)):
                 for k in loop(first, last, n):
-                    contexts = [bank.value + marks.item(k + j) for j in range(n)]
-                    coder.code_several(contexts, marks, codes, k)
+                    contexts = [bank.value + symbols.item(k + j) for j in range(n)]
+                    coder.code_several(contexts, symbols, codes, k)
     coder.end_run()

@@ -131,7 +131,7 @@ class _AdaptiveReader(Coder):
     def flag(self, context: Integer, nonzero: Callable[[], Integer]) -> Integer:
         return self._token(context)
 
-    def code(self, context: Index, marks: Stream, codes: Stream, k: Integer) -> None:
+    def code(self, context: Index, symbols: Stream, codes: Stream, k: Integer) -> None:
         token, bit = self._token(context), self._bit.value
         width = self.alphabet.item(RAW_BITS, token)
         place = self.data.word(bit >> 3) >> (bit & 7) & (1 << width) - 1

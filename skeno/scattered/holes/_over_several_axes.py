@@ -10,7 +10,7 @@ from ..neighbours._samples import Samples
 from ..network._layers import ScatterLayers
 from ._surroundings import surroundings
 
-_PROBES = 256  # known cells that are left out to survey a slice; more gain no accuracy
+_N_LEFT_OUT = 256  # leave-one-out points, for the context of a slice; more gain no accuracy
 #: The most that a cell counts as longer than wide. Beyond it, a hole's neighbours in the next row
 #: are hardly nearer than the rest of that row, and the fill tends to the row's mean.
 _MAX_ASPECT = 16
@@ -40,6 +40,6 @@ def fill_slice(
     if len(holes):
         steps = np.minimum(steps, _MAX_ASPECT * steps.min())
         samples = Samples.of(known * steps, grid[*known.T].astype(np.float64)[:, None])
-        model = ScatterModel.of(samples, layers, True, monotone, _PROBES)
+        model = ScatterModel.of(samples, layers, True, monotone, _N_LEFT_OUT)
         new, largest = model.predict(holes * steps, None, n_threads), np.finfo(grid.dtype).max
         grid[*holes.T] = new[0, :, 0].clip(-largest, largest)

@@ -10,7 +10,7 @@ from ._stations import find_stations
 from ._thinning import squared_radii
 from ._tree import build_tree, spatial_order
 
-_RESOLUTION = 2.0**-100  # of the extent. Closer places count as one, so that no rank overflows.
+_RESOLUTION = 2.0**-100  # of the extent. Closer places count as one, so no ρ² overflows.
 #: In extents from the centre. Predictions have long settled there, so a query farther out is
 #: moved in along its ray, before rounding can blur the offsets to its neighbours.
 _HORIZON = 1e3

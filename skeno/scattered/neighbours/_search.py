@@ -1,8 +1,9 @@
 """Finding the neighbours of each query, thinned where the samples crowd.
 
-A sample of radius r at distance d has the rank ρ = d √(1 + (d / 3r)⁴), and the neighbours are the
-24 of least rank. Up to about 3r that is the plain distance. Beyond, a sample gives way to those
-that stand for its surroundings, so the neighbours do not all come from one track or cluster.
+A sample of radius r at distance d has the penalised distance ρ = d √(1 + (d / 3r)⁴), and the
+neighbours are the 24 of least ρ. Up to about 3r that is the plain distance. Beyond, a sample gives
+way to those that stand for its surroundings, so that they do not all come from one track or
+cluster. In the code, `penalised` is always the square ρ².
 """
 
 from typing import Any, NamedTuple
@@ -16,8 +17,8 @@ from ._tree import STACK_SIZE, Tree, axes_of, over_nodes, to_box, to_point
 
 N_NEIGHBOURS = 24
 REACH = 3.0  # in radii
-TIED = 0.04  # squared ranks within this share of the first nearly tie with it
-NO_RANK = 1e300  # of a place in the list that no sample fills
+TIED = 0.04  # values of ρ² within this share of the first nearly tie with it
+UNFILLED = 1e300  # ρ² of a place in the list that no sample fills
 
 
 class SearchTree(NamedTuple):
@@ -35,21 +36,21 @@ class SearchTree(NamedTuple):
 
 
 class Neighbours(NamedTuple):
-    """The neighbours by rising rank. The last axis runs over the queries, padded to `LANES`."""
+    """The neighbours by rising ρ. The last axis runs over the queries, padded to `LANES`."""
 
     samples: Any  #: (neighbours,): their numbers
-    ranks: Any  #: (neighbours + 1,): ρ², and last that of the best sample that is no neighbour
+    penalised: Any  #: (neighbours + 1,): ρ², and last that of the best sample that is no neighbour
     offsets: Any  #: (neighbours, axes): from the query
 
     def clearness(self) -> Array:
         """Return 1, falling to 0 where so many samples tie that the neighbours are arbitrary."""
         with np.errstate(divide="ignore", over="ignore"):
-            margin = self.ranks[-1] / self.ranks[0] - 1
+            margin = self.penalised[-1] / self.penalised[0] - 1
         return np.interp(margin, [TIED / 4, TIED], [0, 1])
 
 
 @inline
-def _squared_rank(square: float, thinning: float) -> float:
+def _penalise(square: float, thinning: float) -> float:
     excess = square * thinning
     return square * (1 + excess * excess)
 
@@ -64,39 +65,39 @@ def _search(
     axes: tuple[int, ...],
 ) -> None:
     (points, starts, boxes), thinning, least_thinning = index
-    ranks, samples, stack, bounds = work
+    penalised, samples, stack, bounds = work
     n_leaves = len(starts) - 1
-    for column in range(found.ranks.shape[1]):
+    for column in range(found.penalised.shape[1]):
         k = min(column, len(queries) - 1)
         for j in range(N_NEIGHBOURS + 1):
-            ranks[j] = NO_RANK
-        stack[0], bounds[0], depth, count, worst = 1, 0.0, 1, 0, NO_RANK
+            penalised[j] = UNFILLED
+        stack[0], bounds[0], depth, count, worst = 1, 0.0, 1, 0, UNFILLED
         while depth:
             depth -= 1
             node, bound = stack[depth], bounds[depth]
             while node < n_leaves and bound < worst:
                 node *= 2
-                left = _squared_rank(to_box(boxes, node, queries, k, axes), least_thinning[node])
+                left = _penalise(to_box(boxes, node, queries, k, axes), least_thinning[node])
                 right = to_box(boxes, node + 1, queries, k, axes)
-                right = _squared_rank(right, least_thinning[node + 1])
+                right = _penalise(right, least_thinning[node + 1])
                 node += right < left
                 stack[depth], bounds[depth], bound = node ^ 1, max(left, right), min(left, right)
                 depth += bounds[depth] < worst
             if bound >= worst:
                 continue
             for i in range(starts[node - n_leaves], starts[node - n_leaves + 1]):
-                rank = _squared_rank(to_point(points, i, queries, k, axes), thinning[i])
-                if rank < worst and i != left_out[k]:
+                new = _penalise(to_point(points, i, queries, k, axes), thinning[i])
+                if new < worst and i != left_out[k]:
                     j = count
-                    while j and ranks[j - 1] > rank:
-                        ranks[j], samples[j] = ranks[j - 1], samples[j - 1]
+                    while j and penalised[j - 1] > new:
+                        penalised[j], samples[j] = penalised[j - 1], samples[j - 1]
                         j -= 1
-                    ranks[j], samples[j] = rank, i
-                    count, worst = min(count + 1, N_NEIGHBOURS), ranks[N_NEIGHBOURS]
-        found.ranks[N_NEIGHBOURS, column] = worst
+                    penalised[j], samples[j] = new, i
+                    count, worst = min(count + 1, N_NEIGHBOURS), penalised[N_NEIGHBOURS]
+        found.penalised[N_NEIGHBOURS, column] = worst
         for j in range(N_NEIGHBOURS):
             i = samples[j if j < count else 0]
-            found.samples[j, column], found.ranks[j, column] = i, ranks[j]
+            found.samples[j, column], found.penalised[j, column] = i, penalised[j]
             for axis in range(points.shape[1]):
                 found.offsets[j, axis, column] = points[i, axis] - queries[k, axis]
 
@@ -126,10 +127,10 @@ def plain_neighbours(tree: Tree, queries: Array) -> Neighbours:
 
 def nearest_distances(tree: Tree, queries: Array) -> Array:
     """Return the distance from each query to the nearest point."""
-    return np.sqrt(plain_neighbours(tree, queries).ranks[0])
+    return np.sqrt(plain_neighbours(tree, queries).penalised[0])
 
 
-def all_ranks(index: SearchTree, query: Array) -> Array:
+def all_penalised(index: SearchTree, query: Array) -> Array:
     """Return ρ² of every sample."""
     squares = np.square(index.tree.points - query).sum(axis=1)
     return squares * (1 + (squares * index.thinning) ** 2)

@@ -17,7 +17,7 @@ from ._tree import STACK_SIZE, Tree, axes_of, over_nodes, to_box, to_point
 #: a dense curve ties only in a few samples. It is irrational, so that no two distances of a
 #: lattice differ by just that much.
 TIE = 3e-7 / np.pi
-_SAME_RANK = 1e-9  # of the largest squared distance from the centre
+_SAME_DISTANCE = 1e-9  # of the largest squared distance from the centre
 
 
 @kernel
@@ -110,7 +110,7 @@ def fair_subset(points: Array, count: int) -> Array:
     distances = from_centre(points)
     order = np.argsort(distances)
     ranked = distances[order]
-    group = np.append(0, np.cumsum(np.diff(ranked) > _SAME_RANK * ranked[-1]))
+    group = np.append(0, np.cumsum(np.diff(ranked) > _SAME_DISTANCE * ranked[-1]))
     count = int(np.ceil(count * (group[-1] + 1) / len(points)))  # fewer groups, if they are large
     chosen = group[((np.arange(count) + 0.5) * (len(points) / count)).astype(np.intp)]
     return np.sort(order[np.isin(group, chosen, kind="table")])

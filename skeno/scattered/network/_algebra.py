@@ -127,12 +127,27 @@ def _factor_corner(system: Stream, rows: list[Any]) -> None:
         system[rows[a], rows[b], 0] = done[a, b]
 
 
-def leave_each_out(system: Stream, solution: Kriged, column: Stream, out: Stream) -> None:
-    """Write each neighbour's kriging weight, dual weight and precision, after `solve`.
+class Influence(NamedTuple):
+    """The part of each neighbour in a solved system, with P = C⁻¹ − C⁻¹11ᵀC⁻¹ / 1ᵀC⁻¹1.
 
-    The dual weights are Py, for P = C⁻¹ − C⁻¹11ᵀC⁻¹ / 1ᵀC⁻¹1, and the precisions are P's diagonal.
-    Their ratio is what the other neighbours miss this one by (Dubrule's formula).
+    `dual` over `precision` is what the other neighbours miss this one by (Dubrule's formula).
     """
+
+    weight: Stream  #: of its value in the estimate
+    dual: Stream  #: Py: the weight of its covariance with the query in the estimate
+    precision: Stream  #: P's diagonal: 1 over the variance of predicting it from the others
+
+    @classmethod
+    def of(cls, rows: Stream) -> "Influence":
+        """Name the rows of an array of `INFLUENCE_SHAPE`."""
+        return cls(*map(rows.row, range(len(cls._fields))))
+
+
+INFLUENCE_SHAPE = (len(Influence._fields), N_NEIGHBOURS)
+
+
+def leave_each_out(system: Stream, solution: Kriged, column: Stream, out: Influence) -> None:
+    """Write each neighbour's `Influence`, after `solve`. `column` is work space."""
     for j in loop(0, N_NEIGHBOURS):
         column[j, 0] = entry = system[j, j, 0]  # of column j of L⁻¹
         sums = [Variable(entry * system[row, j, 0]) for row in (ONES, VALUES, QUERY)]
@@ -146,6 +161,6 @@ def leave_each_out(system: Stream, solution: Kriged, column: Stream, out: Stream
             for row, running in zip((ONES, VALUES, QUERY), sums):
                 running.value = running.value + entry * system[row, i, 0]
         ones, values, query = (running.value for running in sums)
-        out[0, j, 0] = query + solution.missing * ones
-        out[1, j, 0] = values - solution.mean * ones
-        out[2, j, 0] = maximum(squares.value - ones * ones / solution.information, 0)
+        out.weight[j, 0] = query + solution.missing * ones
+        out.dual[j, 0] = values - solution.mean * ones
+        out.precision[j, 0] = maximum(squares.value - ones * ones / solution.information, 0)

@@ -6,14 +6,16 @@ the neighbourhood itself, so they are at its scale, and know nothing of a sample
 
 from typing import Any, NamedTuple
 
-from ...kernels import Lanes, loop
+from ...kernels import Lanes, Stream, loop
 from .._lanes import root
 from ..neighbours._search import N_NEIGHBOURS
 from ._algebra import (
+    INFLUENCE_SHAPE,
     ONES,
     QUERY,
     SYSTEM_SHAPE,
     VALUES,
+    Influence,
     Kriged,
     leave_each_out,
     over_neighbours,
@@ -21,7 +23,7 @@ from ._algebra import (
     squared_distance,
 )
 from ._covariance import Matern
-from ._layers import Patches
+from ._layers import DISTANCE, Patches
 
 _SCALE = 0.6  # the inverse range of both, in radii of the neighbourhood
 _NUGGETS = 1e-3, 3e-5  # enough to keep samples that nearly repeat from making steep slopes
@@ -34,11 +36,17 @@ class RuleWork(NamedTuple):
     smooth: Any
     falls: Any  #: −(dC/dr) / r of the smooth rule, between the neighbours and last to the query
     column: Any
-    by_rough: Any  #: from `leave_each_out`
-    by_smooth: Any
+    by_rough: Influence
+    by_smooth: Influence
+
+    @classmethod
+    def of(cls, arrays: list[Stream]) -> "RuleWork":
+        """Name arrays of the `RULE_SHAPES`."""
+        rough, smooth, falls, column, *influences = arrays
+        return cls(rough, smooth, falls, column, *map(Influence.of, influences))
 
 
-RULE_SHAPES = [*[SYSTEM_SHAPE] * 3, (N_NEIGHBOURS,), *[(3, N_NEIGHBOURS)] * 2]
+RULE_SHAPES = [*[SYSTEM_SHAPE] * 3, (N_NEIGHBOURS,), *[INFLUENCE_SHAPE] * 2]
 
 
 def apply_rules(out: Patches, work: RuleWork) -> tuple[Kriged, Kriged]:
@@ -51,7 +59,7 @@ def apply_rules(out: Patches, work: RuleWork) -> tuple[Kriged, Kriged]:
 
     def gradient(i: Any, at: Any) -> Lanes:
         return over_neighbours(
-            lambda j: work.by_smooth[1, j, 0] * work.falls[i, j, 0] * (work.column[j, 0] - at)
+            lambda j: work.by_smooth.dual[j, 0] * work.falls[i, j, 0] * (work.column[j, 0] - at)
         )
 
     for i in loop(0, N_NEIGHBOURS):
@@ -59,7 +67,7 @@ def apply_rules(out: Patches, work: RuleWork) -> tuple[Kriged, Kriged]:
             fall = enter(i, j, root(squared_distance(out.offsets, i, j)))
             work.falls[i, j, 0] = work.falls[j, i, 0] = fall
         work.falls[i, i, 0] = 0.0
-        work.falls[N_NEIGHBOURS, i, 0] = enter(QUERY, i, out.even[i, 0, 0])
+        work.falls[N_NEIGHBOURS, i, 0] = enter(QUERY, i, out.even[i, DISTANCE, 0])
         for system, nugget in zip((work.rough, work.smooth), _NUGGETS):
             system[i, i, 0] = out.fading[i, 0] + (1 + nugget)
             system[ONES, i, 0], system[VALUES, i, 0] = 1.0, out.values[i, 0]

@@ -13,12 +13,14 @@ from ...kernels import Lanes, Stream, lanewise, loop, maximum, minimum
 from ...support import Array
 from .._lanes import LANES, SMALL, ZERO_GUARD, lane_arrays, root
 from ..neighbours._search import N_NEIGHBOURS, Neighbours
-from ._algebra import Kriged, Space, square, weighted
+from ._algebra import Influence, Kriged, Space, square, weighted
 from ._fading import NEAR, write_weights
 from ._fixed_rules import RULE_SHAPES, RuleWork, apply_rules
-from ._layers import N_EVEN, N_ODD, N_SHARED, Patches
+from ._layers import N_EVEN, N_ODD, N_SHARED, ROUGH_RESIDUAL, SMOOTH_RESIDUAL, Patches
 
-N_TRAITS = 12
+N_FEATURES = 12  # the fields of `_context.Features`
+#: The places in `Context.typical`.
+RADIUS, SPREAD, RESIDUAL = range(3)
 _MIN_SPREAD = 1e-12  # of the range of all values; smaller differences are mostly rounding
 _MIN_PRECISION = 1e-9  # a lone neighbour has precision 0, since no other can predict it
 _INPUT_LIMIT = 5.0  # one wild value must not swamp the other inputs
@@ -29,7 +31,7 @@ class Context(NamedTuple):
 
     tensor: Any  #: (axes, axes): T, the mean of the local structure tensors
     typical: Any  #: the means of the radius, the spread and the residual of `Estimates`
-    traits: Any  #: (N_TRAITS,): inputs that are the same for all queries
+    features: Any  #: (N_FEATURES,): inputs that are the same for all queries
 
 
 class Estimates(NamedTuple):
@@ -75,10 +77,10 @@ def _write_own_inputs(found: _Findings, work: RuleWork, out: Patches) -> None:
         per_square = 2 / (space.dot(offset, offset) + 0.01 * NEAR)
         steepness = space.dot(gradient, gradient) * per_steepness
         even = [
-            4 * work.by_rough[0, j, 0],  # its weights
-            3 * work.by_smooth[0, j, 0],
-            2 / root(1 + work.by_rough[2, j, 0]),  # how alone it is
-            space.form(found.local, offset) * per_square - 1,  # whether it lies across the grain
+            4 * work.by_rough.weight[j, 0],  # its weights
+            3 * work.by_smooth.weight[j, 0],
+            2 / root(1 + work.by_rough.precision[j, 0]),  # how alone it is
+            space.form(found.local, offset) * per_square - 1,  # whether it lies up the slope
             space.form(found.whole, offset) * per_square - 1,
             root(steepness),
             2 * space.form(found.local, gradient) * per_steepness / (steepness + 0.01) - 1,
@@ -88,12 +90,10 @@ def _write_own_inputs(found: _Findings, work: RuleWork, out: Patches) -> None:
         out.values[j, 0] = value = out.values[j, 0] - found.rough.estimate
         odd = [
             value,
-            out.odd[j, 1, 0] * per_residual,  # its residuals
-            out.odd[j, 2, 0] * per_residual,
-            space.dot(
-                gradient, offset
-            ),  # the rise from the query, by its own slope and the query's
-            space.dot(direction, offset),
+            out.odd[j, ROUGH_RESIDUAL, 0] * per_residual,
+            out.odd[j, SMOOTH_RESIDUAL, 0] * per_residual,
+            space.dot(gradient, offset),  # the rise from the query, by its own slope,
+            space.dot(direction, offset),  # and by the query's
             2 * (found.smooth.estimate - found.rough.estimate) * per_residual,
             2 * found.rough.estimate,
             0.5 * value * per_residual,
@@ -109,9 +109,9 @@ def _write_shared_inputs(found: _Findings, here: Estimates, context: Context, ou
         3 * _contrast(smooth, rough),
         _contrast(rough, root(found.steepness)) + 0.5,
         _contrast(rough, 0.3),
-        _contrast(here.radius, typical[0]),
-        _contrast(here.spread, typical[1]),
-        _contrast(here.residual, typical[2]),
+        _contrast(here.radius, typical[RADIUS]),
+        _contrast(here.spread, typical[SPREAD]),
+        _contrast(here.residual, typical[RESIDUAL]),
         4 * space.inner(found.local, found.local) - 3,  # how much the gradients agree in direction
         4 * space.inner(found.whole, found.whole) - 2,
         4 * space.inner(found.local, found.whole) - 2,
@@ -123,7 +123,7 @@ def _write_shared_inputs(found: _Findings, here: Estimates, context: Context, ou
         _contrast(found.steepness, 2.0),
         _contrast(weighted(out.closeness, lambda j: abs(out.values[j, 0])) + SMALL, 0.5),
     ]
-    _write(shared + [context.traits[k] for k in range(N_TRAITS)], out.shared)
+    _write(shared + [context.features[k] for k in range(N_FEATURES)], out.shared)
     shorten = 1 / root(slope + 0.1 * found.steepness)
     for a in loop(0, space.n_axes):
         out.direction[a, 0] = out.direction[a, 0] * shorten
@@ -140,7 +140,7 @@ def _describe(
     estimates: Estimates,
 ) -> None:
     local, centre, *rest = (array.at(0, LANES) for array in arrays)
-    work, context = RuleWork(*rest), Context(*(array.at(0, 1) for array in context))
+    work, context = RuleWork.of(rest), Context(*(array.at(0, 1) for array in context))
     space = Space(out.offsets.length(1))
     radius, count = write_weights(neighbours, exact, out, work.column)
     # Starting from one of the values leaves exact zeros where all are equal.
@@ -154,14 +154,17 @@ def _describe(
     def mean_offset(a: Any) -> Lanes:
         return weighted(out.presence, lambda j: out.offsets[j, a, 0])
 
-    def write_residuals(rule: Stream, k: int) -> Lanes:
+    def write_residuals(rule: Influence, k: int) -> Lanes:
         for j in loop(0, N_NEIGHBOURS):
-            out.odd[j, k, 0] = rule[1, j, 0] / (rule[2, j, 0] + _MIN_PRECISION)
+            out.odd[j, k, 0] = rule.dual[j, 0] / (rule.precision[j, 0] + _MIN_PRECISION)
         return weighted(out.closeness, lambda j: abs(out.odd[j, k, 0])) + SMALL
 
     for a in loop(0, space.n_axes):
         centre[a, 0] = mean_offset(a)
-    residuals = [write_residuals(work.by_rough, 1), write_residuals(work.by_smooth, 2)]
+    residuals = [
+        write_residuals(work.by_rough, ROUGH_RESIDUAL),
+        write_residuals(work.by_smooth, SMOOTH_RESIDUAL),
+    ]
     found = _Findings(rough, smooth, residuals, steepness, local, context.tensor, centre, count)
     guesses = mean + spread * rough.estimate, mean + spread * smooth.estimate
     here = Estimates(*guesses, mean, radius, spread, spread * residuals[0])

@@ -26,6 +26,7 @@ from ._layers import (
     CHOICE_GAINS,
     CHOICE_STARTS,
     N_OWN,
+    VALUE,
     Choices,
     OwnChoices,
     Patches,
@@ -46,7 +47,7 @@ class Local(NamedTuple):
 class _Work(NamedTuple):
     system: Any
     places: Any  # of the neighbours, and last the query at the origin
-    say: Any
+    weight: Any
     tensor: Any  # S
     vector: Any  # S times an offset
 
@@ -54,7 +55,7 @@ class _Work(NamedTuple):
 def _place(patches: Patches, whole: Stream, choices: Choices, work: _Work) -> None:
     """Map each offset by the chosen mix of I, S, S², T and ggᵀ."""
     space, direction = Space(patches.offsets.length(1)), patches.direction
-    space.write_structure(patches.gradients, work.say, work.tensor)
+    space.write_structure(patches.gradients, work.weight, work.tensor)
     for j in loop(0, N_NEIGHBOURS):
         offset = patches.offsets.row(j)
         along = space.dot(direction, offset)
@@ -108,10 +109,10 @@ def _krige(
     choices = Choices.of([start * positive(gain * shared[k, 0]) for k, (start, gain) in scales])
     for j in loop(0, N_NEIGHBOURS):
         outputs = [each[j, k, 0] for k in range(N_OWN)]
-        own = OwnChoices.of(outputs, choices, patches.odd[j, 0, 0], patches.slack[j, 0])
+        own = OwnChoices.of(outputs, choices, patches.odd[j, VALUE, 0], patches.slack[j, 0])
         system[j, j, 0] = 1 + own.nugget + patches.fading[j, 0]
         system[VALUES, j, 0] = values[j, 0]
-        work.say[j, 0] = own.say * patches.closeness[j, 0]
+        work.weight[j, 0] = own.weight * patches.closeness[j, 0]
         for k, lift in enumerate(own.lift):
             work.places[j, patches.offsets.length(1) + k, 0] = lift
     _place(patches, whole.at(0, 1), choices, work)

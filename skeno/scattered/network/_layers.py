@@ -18,6 +18,9 @@ Z_SCORE = 1.645  # within this many standard deviations, as for a normal distrib
 
 N_EVEN = 12  # inputs of each neighbour that keep their sign when y changes its sign
 N_ODD = 8  # and those that change it
+#: The places of the inputs that other formulas read too: the first even ones, and the first odd.
+DISTANCE, NEARNESS, PRESENT = range(3)
+VALUE, ROUGH_RESIDUAL, SMOOTH_RESIDUAL = range(3)
 N_SHARED = 28  # inputs of the neighbourhood as a whole
 N_CHOICES = 12  # outputs for the neighbourhood as a whole
 N_OWN = 4  # outputs for each neighbour
@@ -137,7 +140,7 @@ class OwnChoices(NamedTuple):
 
     nugget: Any
     lift: Sequence[Any]  #: two more coordinates, which move it away from the query and the others
-    say: Any  #: the weight of its gradient in the structure tensor S
+    weight: Any  #: the weight of its gradient in the structure tensor S
 
     @classmethod
     def of(cls, outputs: Sequence[Any], shared: Choices, value: Any, slack: Any) -> "OwnChoices":

@@ -4,7 +4,8 @@ import numpy as np
 
 from ...networks import Settings, Tuned, best_or_start
 from ...support import Array, warn
-from .._model import N_PROBES, ScatterModel
+from .._model import N_LEFT_OUT, ScatterModel
+from ..network._inputs import RADIUS
 from ..network._layers import ScatterLayers
 from ._runs import scatter_runs
 from ._training_data import join_examples, make_examples
@@ -21,11 +22,13 @@ def _far_places(model: ScatterModel, chosen: Array, rng: np.random.Generator) ->
     Samples along tracks say nothing of the gaps between the tracks. Without these examples,
     training would spoil those.
     """
-    points, probes = model.samples.points, chosen[:N_PROBES]
-    reach = model.contexts[0].typical[0] / np.sqrt(points.shape[1])  # a neighbourhood's radius
+    points, left_out = model.samples.points, chosen[:N_LEFT_OUT]
+    reach = model.contexts[0].typical[RADIUS] / np.sqrt(points.shape[1])  # a neighbourhood's radius
     places = rng.normal(points[chosen], reach)
     start = model.estimate(places)
-    wide = start.rank > _WIDE**2 * np.median(model.estimate(points[probes], probes).rank)
+    wide = start.penalised > _WIDE**2 * np.median(
+        model.estimate(points[left_out], left_out).penalised
+    )
     return places[wide], start.estimate[:, wide], np.sqrt(start.variance[:, wide])
 
 
@@ -64,10 +67,10 @@ def adapt(model: ScatterModel, settings: Settings) -> Tuned[ScatterLayers]:
         errors = abs(estimates - samples.values[:, scored]).mean(axis=1)
         return [float((errors / examples.units).sum()), float((errors * samples.unit).mean())]
 
-    penalised = settings._replace(alpha=settings.alpha + _PRIOR / len(split[0]))
+    anchored = settings._replace(alpha=settings.alpha + _PRIOR / len(split[0]))
     return best_or_start(
         model.layers,
-        scatter_runs(examples, split, model.layers, penalised),
+        scatter_runs(examples, split, model.layers, anchored),
         layers_of=lambda run: ScatterLayers(*run.weights),
         validate=validate,
         settings=settings,

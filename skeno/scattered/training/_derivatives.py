@@ -12,7 +12,14 @@ from ...kernels import Lanes, Stream, Variable, lanewise, loop
 from ...support import Array
 from .._lanes import LANES, ZERO_GUARD, lane_arrays, root
 from ..neighbours._search import N_NEIGHBOURS
-from ..network._algebra import SYSTEM_SHAPE, VALUES, leave_each_out, squared_distance
+from ..network._algebra import (
+    INFLUENCE_SHAPE,
+    SYSTEM_SHAPE,
+    VALUES,
+    Influence,
+    leave_each_out,
+    squared_distance,
+)
 from ..network._covariance import Matern
 from ..network._kriging import solve_places
 
@@ -36,7 +43,8 @@ class Solved(NamedTuple):
 def _differentiate(
     places: Stream, nuggets: Stream, shape: Stream, values: Stream, work: list[Stream], out: Solved
 ) -> None:
-    system, column, solved = (array.at(0, LANES) for array in work)
+    system, column, rows = (array.at(0, LANES) for array in work)
+    solved = Influence.of(rows)
     rough_scale, *mix = (shape[k, 0] for k in range(4))
     mix[2] = 1 - mix[0] - mix[1]  # float32 would round their sum by more than the least nugget
     for j in loop(0, N_NEIGHBOURS):
@@ -61,11 +69,11 @@ def _differentiate(
             out.by_places[j, a, 0] = out.by_places[j, a, 0] - step
 
     for i in loop(0, N_NEIGHBOURS):
-        weight, dual = solved[0, i, 0], solved[1, i, 0]
+        weight, dual = solved.weight[i, 0], solved.dual[i, 0]
         out.by_nuggets[i, 0] = -dual * weight
         add(i, N_NEIGHBOURS, dual)
         for j in loop(0, i):
-            add(i, j, -(dual * solved[0, j, 0] + weight * solved[1, j, 0]))
+            add(i, j, -(dual * solved.weight[j, 0] + weight * solved.dual[j, 0]))
     for k, total in enumerate(by_shape):
         out.by_shape[k, 0] = total.value
 
@@ -80,7 +88,7 @@ def differentiate(places: Array, nuggets: Array, shape: Array, values: Array) ->
     for target, source in zip(inputs, (places, nuggets, shape, values)):
         target[: source.shape[1], ..., :count] = np.moveaxis(source, 0, -1)
     out = Solved(*(np.zeros((*shape, padded)) for shape in [(), (), (), *shapes[:3]]))
-    work = lane_arrays([SYSTEM_SHAPE, (n,), (3, n)])
+    work = lane_arrays([SYSTEM_SHAPE, (n,), INFLUENCE_SHAPE])
     _differentiate(count, *inputs, work, out, lanes=LANES, padded=True)
     out = out._replace(by_places=out.by_places[:n])
     return Solved(*(np.moveaxis(a[..., :count], -1, 0).astype(values.dtype, "C") for a in out))

@@ -14,6 +14,7 @@ from ..network._layers import (
     N_CHOICES,
     OUTPUT_LIMIT,
     SHAPES,
+    VALUE,
     Z_SCORE,
     Choices,
     OwnChoices,
@@ -49,7 +50,7 @@ def _outputs(layers: ScatterLayers, patches: Patches) -> tuple[torch.Tensor, tor
 def _places(patches: Patches, tensor: Any, choices: Choices, own: OwnChoices) -> torch.Tensor:
     """Return where the neighbours lie for the covariance, with the query at the origin."""
     gradients, direction = patches.gradients, patches.direction
-    local = gradients.mT @ (gradients * (own.say * patches.closeness)[..., None])
+    local = gradients.mT @ (gradients * (own.weight * patches.closeness)[..., None])
     local = local / (local.diagonal(0, 1, 2).sum(1) + SMALL)[:, None, None]
     identity = torch.eye(local.shape[1], device=local.device).expand_as(local)
     maps = [identity, local, local @ local, tensor, direction[:, :, None] * direction[:, None]]
@@ -62,7 +63,7 @@ def krige(layers: ScatterLayers, patches: Patches, tensor: Any) -> tuple[Any, An
     shared, each = _outputs(layers, patches)
     sizes = shared.new_tensor(CHOICE_STARTS) * positive(shared.new_tensor(CHOICE_GAINS) * shared)
     choices = Choices.of(sizes[:, :, None].unbind(1))
-    own = OwnChoices.of(each.unbind(2), choices, patches.odd[:, :, 0], patches.slack)
+    own = OwnChoices.of(each.unbind(2), choices, patches.odd[:, :, VALUE], patches.slack)
     shape = torch.cat([choices.rough_scale, *choices.mix], 1)
     inputs = _places(patches, tensor, choices, own), own.nugget + patches.fading, shape
     arrays = differentiate(*(x.detach().cpu().numpy() for x in (*inputs, patches.values)))

@@ -1,4 +1,4 @@
-"""The rule for marks: values that stand for "no data", and must come back exactly.
+"""The rule for nodata values, which stand for missing data and must come back exactly.
 
 `compress` and the Zarr codecs both take it from here. docs/compression.md states it for users.
 """
@@ -24,14 +24,14 @@ from ...kernels import (
 )
 from ...support import Array
 
-#: How many different values are looked at, at each end. All but the innermost can be marks, and
+#: How many different values are looked at, at each end. All but the innermost can be nodata, and
 #: files seldom have more than a fill value, a missing value and one flag.
 _DEPTH = 4
-#: A mark that repeats is parted from the data by more than this share of their range. So -1000
-#: passes beside heights of 0 to 9,000 m, and the extremes of ordinary data seldom do.
-MARK_GAP = 1 / 16
+#: A nodata value that repeats is parted from the data by more than this share of their range. So
+#: -1000 passes beside heights of 0 to 9,000 m, and the extremes of ordinary data seldom do.
+NODATA_GAP = 1 / 16
 _NINES = [10.0**digits - 1 for digits in range(2, 10)] + [99.9, 999.9, 9999.9]
-#: Customary marks, in float64 and as float32 holds them.
+#: Customary nodata values, in float64 and as float32 holds them.
 CUSTOMARY = frozenset(
     float(real(value))
     for value in (*_NINES, *(-nines for nines in _NINES), -32768, -32767, 32767, 65535)
@@ -90,14 +90,14 @@ def find_ends(values: Array) -> Ends:
     )
 
 
-def find_marks(
+def find_nodata(
     ends: Ends, tolerance: float, pointwise: bool, repeats: Callable[[float], bool]
 ) -> list[float]:
-    """Return those of the outermost values that are marks.
+    """Return those of the outermost values that are nodata.
 
-    Up to three values at each end are marks if the gap between them and the other values
+    Up to three values at each end are nodata if the gap between them and the other values
 
-    - exceeds both twice the tolerance and the range without those six values, or only `MARK_GAP`
+    - exceeds both twice the tolerance and the range without those six values, or only `NODATA_GAP`
       of that range if the innermost of them `repeats`; or
     - exceeds 1, and the innermost of them is customary, or a large whole number among fractions.
 
@@ -110,23 +110,23 @@ def find_marks(
     def is_parted(value: float, neighbour: float) -> bool:
         gap = abs(neighbour - value)
         allowed = tolerance * min(abs(value), abs(neighbour)) if pointwise else tolerance
-        if gap > 2 * allowed and (gap > span or (gap > MARK_GAP * span and repeats(value))):
+        if gap > 2 * allowed and (gap > span or (gap > NODATA_GAP * span and repeats(value))):
             return True
         large_whole = fractions and abs(value) >= _LARGE_WHOLE and value.is_integer()
         return tolerance > 0 and gap > 1 and (large_whole or value in CUSTOMARY)
 
     if len(lows) < _DEPTH:
         return [v for v in lows if all(is_parted(v, other) for other in lows if other != v)]
-    marks = []
+    nodata = []
     for side in (lows, highs):
         for count in range(_DEPTH - 1, 0, -1):
             if is_parted(side[count - 1], side[count]):
-                marks += side[:count]
+                nodata += side[:count]
                 break
-    return marks
+    return nodata
 
 
-def type_marks(dtype: np.dtype) -> list[int]:
+def type_nodata(dtype: np.dtype) -> list[int]:
     """Return an integer type's extremes, and its lowest value but one, which netCDF uses."""
     if dtype.kind == "f":
         return []
@@ -134,9 +134,9 @@ def type_marks(dtype: np.dtype) -> list[int]:
     return [info.min, info.max, *[info.min + 1] * (info.min < 0)]
 
 
-def is_among(values: Array, marks: Iterable[float]) -> Array:
-    """Tell which values equal one of a few `marks`, which their type can hold."""
+def is_among(values: Array, nodata: Iterable[float]) -> Array:
+    """Tell which values equal one of a few `nodata`, which their type can hold."""
     found = np.zeros(values.shape, bool)
-    for mark in marks:
-        found |= values == values.dtype.type(mark)
+    for value in nodata:
+        found |= values == values.dtype.type(value)
     return found
