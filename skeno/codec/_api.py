@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..inputs import as_array, gather_masks, is_masked_array
+from ..inputs import read
 from ..support import Array, check_integer, check_n_jobs, check_real, standard_floats, warn
 from ._arrays import check_compressible, decode_array, encode_array
 from ._options import check_keep, check_relative, typed_nodata
@@ -21,21 +21,17 @@ DEFAULT_MAX_BYTES = 1 << 33
 _MOST_WIDENING = 10
 
 
-def _split_mask(array: Any) -> tuple[Any, Array | None, Any]:
+def _split_mask(array: Any) -> tuple[Array, Array | None, Any]:
     """Return the values, the mask and the fill value. The last two are None without a mask."""
-    given = gather_masks(array)
-    if not is_masked_array(given):
-        return given, None, None
-    if isinstance(array, list | tuple):  # its items may have different fill values
-        if given.mask.any():
-            raise ValueError(
-                "array is a list or tuple with masked entries; join its items into one masked "
-                "array with np.ma.stack"
-            )
-        return given.data, None, None
-    # The constant `masked` raises an error when asked for its fill value.
-    fill = np.ma.default_fill_value(given) if given is np.ma.masked else given.fill_value
-    return given.data, np.ma.getmaskarray(given), fill
+    values, _, mask, fill = read(array, "array")
+    if mask is None or not isinstance(array, list | tuple):
+        return values, mask, fill
+    if mask.any():  # its items may have different fill values
+        raise ValueError(
+            "array is a list or tuple with masked entries; join its items into one masked "
+            "array with np.ma.stack"
+        )
+    return values, None, None
 
 
 @standard_floats
@@ -110,7 +106,7 @@ def compress(
     True
     """
     given, mask, fill = _split_mask(array)
-    values = check_compressible(as_array(given, "array"))
+    values = check_compressible(given)
     tolerance, relative = check_real(tolerance, "tolerance", 0), check_relative(relative)
     nodata = () if keep is None else typed_nodata(check_keep(keep), values.dtype)
     check_n_jobs(n_jobs)

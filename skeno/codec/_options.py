@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..inputs import as_array
 from ..support import check_flag
 
 
@@ -18,14 +19,19 @@ def check_relative(relative: Any) -> bool | str:
     return check_flag(relative, "relative, unless it is 'pointwise',")
 
 
+def _numbers(item: Any) -> list:
+    """Flatten a list item by item, since one array would round a large integer beside a float."""
+    if hasattr(item, "__array__"):
+        return as_array(item, "keep").ravel().tolist()
+    is_iterable = np.iterable(item) and not isinstance(item, str | bytes)
+    return [value for part in item for value in _numbers(part)] if is_iterable else [item]
+
+
 def check_keep(keep: Any) -> tuple:
     """Return the finite values of `keep` as plain numbers. The others always come back."""
     if keep is None:
         return ()
-    values = list(keep) if np.iterable(keep) and not isinstance(keep, str | bytes) else [keep]
-    values = [
-        v.item() if isinstance(v, np.generic | np.ndarray) and v.size == 1 else v for v in values
-    ]
+    values = _numbers(keep)
     if not all(isinstance(value, numbers.Real) for value in values):
         raise ValueError(f"keep must be a number or a list of numbers, got {keep!r}")
     return tuple(value for value in values if abs(value) < 2**1024)

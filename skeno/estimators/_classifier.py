@@ -12,7 +12,7 @@ from sklearn.utils import assert_all_finite, column_or_1d
 from sklearn.utils.class_weight import compute_class_weight
 from sklearn.utils.multiclass import check_classification_targets
 
-from ..inputs import as_array
+from ..inputs import as_array, score_weights
 from ..networks import Design, TrainingSet, torch_modules
 from ..predictors import Kernel
 from ..support import Array, check_choice, check_real, standard_floats, warn
@@ -69,7 +69,7 @@ class ShiftClassifier(ClassifierMixin, NetworkEstimator):
         raise NotImplementedError
 
     def _check_targets(self, y: Any, width: int) -> Array:
-        labels = column_or_1d(y, warn=True)
+        labels = column_or_1d(as_array(y, "y"), warn=True)
         assert_all_finite(labels, input_name="y")
         check_classification_targets(labels)
         return labels
@@ -134,9 +134,12 @@ class ShiftClassifier(ClassifierMixin, NetworkEstimator):
         shifts = self._shifts(rows.shape[1])
         if y is None:
             targets, follows_rule = np.searchsorted(shifts, self._rule(rows)), True
+            weight = self._weighted(targets, weight)
         else:
             self.classes_, targets, counts = self._tally(rows, y)
-            follows_rule = explains(counts, counts.max(axis=1).sum(), _RULE_ERRORS)
+            weight = self._weighted(targets, weight)
+            used = counts if weight is None else counts[:, np.bincount(targets, weight) > 0]
+            follows_rule = explains(used, used.max(axis=1).sum(), _RULE_ERRORS)
             names = match_names(counts)
             renamed = not set(self.classes_.tolist()) <= set(shifts.tolist())
             if renamed and names is not None and len(self.classes_) == sum(names != UNNAMED):
@@ -149,9 +152,7 @@ class ShiftClassifier(ClassifierMixin, NetworkEstimator):
             designs = [by_rows, by_columns]
         else:
             designs = [by_columns]
-        return TrainingSet(
-            rows, targets, self._weighted(targets, weight), len(self.classes_), designs
-        )
+        return TrainingSet(rows, targets, weight, len(self.classes_), designs)
 
     def _own_kernel(self, width: int) -> Kernel:
         model, shifts = self._model(width), self._shifts(width)
@@ -221,7 +222,9 @@ class ShiftClassifier(ClassifierMixin, NetworkEstimator):
             if self.names_ is not None:  # compare places in classes_, since a shift may have none
                 y = self.names_[np.searchsorted(self._shifts(rows.shape[1]), y)]
                 predicted = np.searchsorted(self.classes_, predicted)
-        return float(accuracy_score(as_array(y, "y"), predicted, sample_weight=sample_weight))
+        return float(
+            accuracy_score(as_array(y, "y"), predicted, sample_weight=score_weights(sample_weight))
+        )
 
     @standard_floats
     def predict(self, X: ArrayLike) -> Array:
@@ -300,3 +303,8 @@ class ShiftClassifier(ClassifierMixin, NetworkEstimator):
         tied = np.flatnonzero(proba.argmax(axis=1) != best)  # softmax rounded a small lead away
         proba[tied, best[tied]] = np.nextafter(proba[tied].max(axis=1), 1)
         return proba
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = False  # the exact rule stands in for y
+        return tags

@@ -11,7 +11,7 @@ from sklearn import get_config
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_array, check_is_fitted
 
-from ..inputs import check_finite, validate_rows, validate_shape
+from ..inputs import check_finite, unwrap_rows, validate_rows, validate_shape
 from ..multiresolution import Lattice, Transform, full_depth
 from ..predictors import Rule
 from ..support import (
@@ -238,7 +238,7 @@ class MultiresolutionCompressor(
         """
         transform = self._transform()
         check_column_order(self, X)
-        X = check_array(X, accept_sparse=True, ensure_all_finite=False, input_name="X")
+        X = check_array(unwrap_rows(X), accept_sparse=True, ensure_all_finite=False, input_name="X")
         if X.shape[1] != self.n_features_in_:
             raise ValueError(
                 f"X has {X.shape[1]} columns, but the compressor was fitted on "

@@ -4,12 +4,11 @@ import copy
 from collections.abc import Sequence
 from typing import Any, Self
 
-import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ..inputs import check_known_values, gather_masks, validate_shape
+from ..inputs import check_known_values, unwrap_rows, validate_shape
 from ..scattered import check_max_distance, fill_with, layers_from_arrays, shipped_scatter
 from ..support import Array, Public, check_flag, check_n_jobs
 from ._validation import check_shape, fitting
@@ -120,10 +119,7 @@ class GapImputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, metaclas
         return filled.reshape(rows.shape)
 
     def _rows(self, X: Any, *, reset: bool) -> Array:
-        X = gather_masks(X)
-        if np.ma.isMaskedArray(X):
-            X = np.where(np.ma.getmaskarray(X), np.nan, X.data)
-        rows = validate_shape(self, X, reset=reset)
+        rows = validate_shape(self, unwrap_rows(X, fill=True), reset=reset)
         check_known_values(rows, "X")
         return rows
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ..inputs import check_finite, unnamed_rows, validate_shape
+from ..inputs import check_finite, result_type, unnamed_rows, validate_shape
 from ..interpolation import refine
 from ..networks import shipped_midpoints
 from ..predictors import Rule
@@ -193,8 +193,7 @@ class Refiner(
         check_finite(rows, "X")
         originals = (slice(None, None, step) for step in self._steps())
         kept = rows.reshape(len(rows), *self.refined_shape_)[:, *originals]
-        dtype = np.float32 if rows.dtype.type is np.float32 else np.float64
-        return np.array(kept, dtype, order="C").reshape(len(rows), -1)
+        return np.array(kept, result_type(rows), order="C").reshape(len(rows), -1)
 
     def _fit(self, rows: Array) -> None:
         self.levels_ = check_integer(self.levels, "levels", 0)

@@ -9,7 +9,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import r2_score
 from sklearn.utils import column_or_1d
 
-from ..inputs import as_array, as_real_array, check_finite
+from ..inputs import as_array, as_real_array, check_finite, score_weights
 from ..networks import Design, TrainingSet, torch_modules, weighted_variance
 from ..stencils import Windows
 from ..support import Array, standard_floats, warn
@@ -66,7 +66,7 @@ class NetworkRegressor(RegressorMixin, NetworkEstimator):
         """
         predicted = self.predict(X)
         truth = self._rule(self._rows(X, reset=False)) if y is None else as_array(y, "y")
-        return float(r2_score(truth, predicted, sample_weight=sample_weight))
+        return float(r2_score(truth, predicted, sample_weight=score_weights(sample_weight)))
 
     def _rule(self, rows: Array) -> Array:
         """Return the exact rule's values, which stand in for a missing `y`."""
@@ -83,7 +83,7 @@ class NetworkRegressor(RegressorMixin, NetworkEstimator):
         )
 
     def _check_targets(self, y: Any, width: int) -> Array:
-        values = as_real_array(column_or_1d(y, warn=True), "y").astype(np.float64)
+        values = as_real_array(column_or_1d(as_array(y, "y"), warn=True), "y").astype(np.float64)
         check_finite(values, "y")
         return values
 
@@ -106,6 +106,11 @@ class NetworkRegressor(RegressorMixin, NetworkEstimator):
                 "so the likely cause is a scaler before it, or a transform of y",
                 ConvergenceWarning if self.weights == "train" else UserWarning,
             )
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = False  # the exact rule stands in for y
+        return tags
 
 
 def plain_training_set(rows: Array, y: Array, weight: Array | None) -> TrainingSet:

@@ -13,8 +13,9 @@ from ..inputs import (
     MAX_MAGNITUDE,
     as_array,
     check_finite,
-    gather_masks,
     naming_non_numbers,
+    score_weights,
+    unwrap_rows,
     validate_shape,
 )
 from ..scattered import (
@@ -233,10 +234,10 @@ class ScatterRegressor(
         -------
         float
         """
-        return float(super().score(X, _targets(y), sample_weight))
+        return float(super().score(X, _targets(y), score_weights(sample_weight)))
 
     def _coordinates(self, X: ArrayLike, *, reset: bool) -> Array:
-        X = gather_masks(X)
+        X = unwrap_rows(X)
         _refuse_times(X)
         points = validate_shape(self, X, reset=reset, convert=True)
         _check_columns(points, "X", getattr(self, "feature_names_in_", None))
@@ -287,7 +288,7 @@ def _refuse_times(X: Any) -> None:
 def _targets(y: Any) -> Array:
     if y is None:
         raise ValueError("ScatterRegressor requires y to be passed, but the target y is None")
-    values = as_array(gather_masks(y), "y")
+    values = as_array(y, "y")
     if values.dtype.kind in "mMSU":
         raise ValueError(f"y must hold real numbers, got dtype {values.dtype}")
     with naming_non_numbers("y"):

@@ -9,8 +9,16 @@ from ._arrays import (
     check_known_values,
     result_type,
 )
-from ._masks import gather_masks, is_masked_array, nodata_code
-from ._sklearn import check_weights, naming_non_numbers, unnamed_rows, validate_rows, validate_shape
+from ._reader import read, unwrap
+from ._sklearn import (
+    check_weights,
+    naming_non_numbers,
+    score_weights,
+    unnamed_rows,
+    unwrap_rows,
+    validate_rows,
+    validate_shape,
+)
 from ._times import (
     Origin,
     holds_times,
@@ -21,7 +29,7 @@ from ._times import (
     to_seconds,
     to_times,
 )
-from ._unwrap import OWN_UNIT, unwrap
+from ._units import OWN_UNIT
 
 __all__ = [
     "MAX_MAGNITUDE",
@@ -33,20 +41,20 @@ __all__ = [
     "check_finite",
     "check_known_values",
     "check_weights",
-    "gather_masks",
     "holds_times",
-    "is_masked_array",
     "is_zoned",
     "marked_utc",
     "missing_times",
     "naming_non_numbers",
-    "nodata_code",
     "origin_of",
+    "read",
     "result_type",
+    "score_weights",
     "to_seconds",
     "to_times",
     "unnamed_rows",
     "unwrap",
+    "unwrap_rows",
     "validate_rows",
     "validate_shape",
 ]

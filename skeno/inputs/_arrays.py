@@ -1,49 +1,27 @@
 """Arrays of finite real numbers. Each error names the argument at fault."""
 
 import math
-import sys
 from typing import Any
 
 import numpy as np
 
 from ..support import Array
+from ._reader import unwrap
 
 #: The largest value taken. Differences of the highest order then still do not overflow.
 MAX_MAGNITUDE = 1e280
 
 
-def _without_nullable_types(table: Any) -> Any:
-    """Convert pandas' nullable numbers, of which NumPy would make objects. NA becomes NaN."""
-    kinds = list(table.dtypes) if table.ndim == 2 else [table.dtype]
-    plain = [getattr(kind, "numpy_dtype", kind) for kind in kinds]
-    if not kinds or not all(isinstance(kind, np.dtype) and kind.kind in "biuf" for kind in plain):
-        return table
-    common = np.result_type(*plain)
-    if all(a is b for a, b in zip(kinds, plain)) or not np.asarray(table.isna()).any():
-        return table.to_numpy(common)
-    return table.to_numpy(common if common.kind == "f" else np.float64, na_value=np.nan)
+def as_array(values: Any, name: str, *, fill: bool = False) -> Array:
+    """Return `values` as a plain array. Masked entries are refused, or with `fill` become NaN."""
+    return unwrap(values, name, fill=fill)[0]
 
 
-def as_array(values: Any, name: str) -> Array:
-    """Return `values` as a plain array, refusing what a conversion would silently change."""
-    if type(values) is np.ndarray:
-        return values
-    # What has not been imported cannot be the type of `values`.
-    if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(values):
-        raise ValueError(f"{name} is a sparse matrix; pass {name}.toarray()")
-    if "pandas" in sys.modules and hasattr(values, "isna"):  # first, since NA looks like a mask
-        values = _without_nullable_types(values)
-    if "numpy.ma" in sys.modules and np.ma.is_masked(values):
-        raise ValueError(f"{name} has masked entries; fill them first")
-    try:
-        return np.asarray(values)
-    except ValueError as error:
-        raise ValueError(f"{name} is not a rectangular array: {error}") from error
-
-
-def as_real_array(values: Any, name: str, *, allow_empty: bool = False) -> Array:
+def as_real_array(
+    values: Any, name: str, *, allow_empty: bool = False, fill: bool = False
+) -> Array:
     """Return `values` as an array of real numbers, without copying one that already is."""
-    array = as_array(values, name)
+    array = as_array(values, name, fill=fill)
     if array.dtype.kind == "O":
         try:
             array = array.astype(np.float64)

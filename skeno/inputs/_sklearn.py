@@ -7,7 +7,17 @@ from typing import Any
 import numpy as np
 
 from ..support import Array
-from ._arrays import as_real_array, check_finite
+from ._arrays import as_array, as_real_array, check_finite
+from ._libraries import is_sparse
+
+
+def unwrap_rows(X: Any, *, fill: bool = False) -> Any:
+    """Return `X` as a plain array, unless scikit-learn must see it as it is.
+
+    That is a data frame, for its columns' names, or a sparse matrix. Neither has a mask: what is
+    missing in a frame becomes NaN.
+    """
+    return X if hasattr(X, "columns") or is_sparse(X) else as_array(X, "X", fill=fill)
 
 
 def validate_rows(estimator: Any, X: Any, *, reset: bool, convert: bool = True) -> Array:
@@ -27,7 +37,7 @@ def validate_shape(estimator: Any, X: Any, *, reset: bool, convert: bool = False
 
     options: dict[str, Any] = {"dtype": np.float64, "order": "C"} if convert else {}
     if reset or hasattr(estimator, "n_features_in_"):
-        _check_unmasked(X)
+        X = unwrap_rows(X)
         # check_array would pass such a matrix on unchanged, in the time that a small batch takes.
         plain = type(X) is np.ndarray and X.ndim == 2 and X.size > 0 and X.dtype.kind == "f"
         options["skip_check_array"] = plain and not convert
@@ -42,8 +52,9 @@ def unnamed_rows(X: Any, **options: Any) -> Array:
     """Return `X` as a matrix, without reading its values or comparing it with a fit."""
     from sklearn.utils.validation import check_array
 
-    _check_unmasked(X)
-    return np.asarray(check_array(X, input_name="X", ensure_all_finite=False, **options))
+    return np.asarray(
+        check_array(unwrap_rows(X), input_name="X", ensure_all_finite=False, **options)
+    )
 
 
 @contextlib.contextmanager
@@ -57,11 +68,6 @@ def naming_non_numbers(name: str) -> Iterator[None]:
         raise TypeError(f"{name} must hold real numbers: {error}") from error
 
 
-def _check_unmasked(X: Any) -> None:
-    if np.ma.is_masked(X):
-        raise ValueError("X has masked entries; fill them first")
-
-
 def check_weights(weights: Any, count: int) -> Array:
     """Return `sample_weight` as floats, one for each of `count` rows."""
     values = as_real_array(weights, "sample_weight").astype(np.float64)
@@ -73,3 +79,8 @@ def check_weights(weights: Any, count: int) -> Array:
     if not values.any():
         raise ValueError("sample_weight is zero for all rows; at least one weight must be positive")
     return np.broadcast_to(values, count)
+
+
+def score_weights(weights: Any) -> Array | None:
+    """Return the `sample_weight` of a score as a plain array. scikit-learn's metrics check it."""
+    return None if weights is None else as_array(weights, "sample_weight")

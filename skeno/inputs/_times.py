@@ -12,9 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..support import Array, warn
-from ._arrays import as_array
+from ._libraries import to_numpy
 
 _UTC = {"timezone": "UTC"}
+#: astropy's times are held in UTC too. But it takes naive dates for UTC, so they suit either kind.
+_ASTROPY = {"timezone": "UTC, or none"}
+_UNIX_EPOCH, _DAY = 2440587.5, 86400  # as a Julian date, and in seconds
 #: The units of results: each one's name, its ticks per second, and the seconds that int64 holds.
 _RESOLUTIONS = (("ns", 1e9, 9e9), ("us", 1e6, 9e12), ("s", 1.0, np.inf))
 
@@ -49,14 +52,19 @@ def _first_present(array: Array) -> Any:
     return next((value for value in array.flat if not _is_missing(value)), None)
 
 
-def is_zoned(times: Array) -> bool:
-    """Tell whether `times` is marked as being in UTC."""
-    return times.dtype.metadata == _UTC
+def is_blank(array: Array) -> bool:
+    """Tell whether every entry is missing."""
+    return _first_present(array) is None
 
 
-def marked_utc(dates: Array) -> Array:
+def is_zoned(times: Array) -> bool | None:
+    """Tell whether `times` is marked as being in UTC; None if it may pass for naive dates too."""
+    return None if times.dtype.metadata == _ASTROPY else times.dtype.metadata == _UTC
+
+
+def marked_utc(dates: Array, mark: Any = _UTC) -> Array:
     """Return a view of `dates` whose dtype says that they are in UTC."""
-    return dates.view(np.dtype(dates.dtype.str, metadata=_UTC))
+    return dates.view(np.dtype(dates.dtype.str, metadata=dict(mark)))
 
 
 def holds_times(array: Array) -> bool:
@@ -77,19 +85,37 @@ def missing_times(times: Array) -> Array:
     return np.array([*map(_is_missing, times.flat)], bool).reshape(times.shape)
 
 
-def as_times(values: Any, name: str) -> Array:
-    """Return `values` as an array; as an array of times, if they are. A period gives its start."""
+def has_zone(values: Any) -> bool:
+    """Tell whether `values` is a column of dates with a time zone."""
     dtype = getattr(values, "dtype", getattr(values, "type", None))  # pyarrow has a `type`
-    if getattr(dtype, "tz", None) or getattr(dtype, "time_zone", None):  # the latter is polars'
-        if hasattr(values, "isna"):  # pandas would make an object of each date
-            values = values.to_numpy(f"M8[{dtype.unit}]")  # type: ignore[union-attr]
-        return marked_utc(as_array(values, name))
-    array = as_array(values, name)
+    return bool(getattr(dtype, "tz", None) or getattr(dtype, "time_zone", None))  # polars' name
+
+
+def from_zoned(column: Any, name: str) -> Array:
+    """Return such a column in UTC."""
+    if hasattr(column, "isna"):  # pandas would make an object of each date
+        column = column.to_numpy(f"M8[{column.dtype.unit}]")
+    return marked_utc(to_numpy(column, name))
+
+
+def from_astropy(times: Any) -> Array:
+    """Return a `Time` in UTC, or a `TimeDelta`. A leap second is spread over its day."""
+    are_dates = isinstance(times, sys.modules["astropy.time"].Time)
+    times = times.utc if are_dates and times.scale != "local" else times
+    days, fractions = (np.where(times.mask, 0, np.asarray(part)) for part in (times.jd1, times.jd2))
+    seconds = (days - are_dates * _UNIX_EPOCH) * _DAY  # whole ones, since `days` are
+    reach = np.abs(seconds).max(initial=0) + _DAY
+    unit, ticks, _ = next(row for row in _RESOLUTIONS if reach <= row[2])
+    rest = np.rint(fractions * _DAY * ticks).astype(f"m8[{unit}]")
+    spans = np.asarray(seconds.astype("m8[s]") + rest)
+    return marked_utc(spans.view(f"M8[{unit}]"), _ASTROPY) if are_dates else spans
+
+
+def as_times(array: Array, name: str) -> Array:
+    """Turn objects into an array of times, if they are. A period gives its start."""
     if array.dtype.kind != "O":
         return array
     first = _first_present(array)
-    if first is None:
-        return np.full(array.shape, np.nan)
     if _is_time(first):
         return _from_objects(array, first, name)
     return np.where(missing_times(array), np.nan, array)  # NumPy cannot make a float of pandas' NA
@@ -121,7 +147,7 @@ def _as_scalar(time: Any) -> Any:
     return (np.timedelta64 if isinstance(time, datetime.timedelta) else np.datetime64)(time)
 
 
-def _kind_of(value: Any, zoned: bool = False) -> str:
+def _kind_of(value: Any, zoned: bool | None = False) -> str:
     """Name the kind of a value. Two values can be subtracted if their kinds are the same."""
     if _is_cftime(value):
         return f"dates of the {value.calendar} calendar"
@@ -147,8 +173,8 @@ def stack_times(arrays: list[Array], name: str) -> Array:
         np.full(array.shape, missing_like(model), model.dtype) if first is None else array
         for array, first in firsts
     ]
-    stacked = as_array([row if row.ndim else row[()] for row in rows], name)
-    return marked_utc(stacked) if is_zoned(model) else stacked
+    stacked = to_numpy([row if row.ndim else row[()] for row in rows], name)
+    return marked_utc(stacked, model.dtype.metadata) if model.dtype.metadata else stacked
 
 
 def origin_of(times: Array, name: str) -> Origin:
@@ -191,8 +217,8 @@ def to_seconds(times: Array, origin: Origin | None, name: str) -> Array:
     return np.subtract(whole, start) + (fraction - start_fraction)
 
 
-def _check_zone(zoned: bool, origin: Origin, name: str) -> None:
-    if origin.zoned and not zoned:
+def _check_zone(zoned: bool | None, origin: Origin, name: str) -> None:
+    if origin.zoned and zoned is False:
         raise ValueError(
             f"{name} has no time zone, but the samples had one; say which it is, as in "
             "pandas.to_datetime(dates, utc=True). Kinks, jumps and roots are in UTC"

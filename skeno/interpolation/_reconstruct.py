@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..inputs import as_real_array, check_finite, result_type, unwrap
+from ..inputs import as_real_array, check_finite, result_type
 from ..predictors import Rule, Tile, tile_indices
 from ..support import Array, check_axis, check_fits_memory, standard_floats
 from .grids._output import store
@@ -72,7 +72,7 @@ def reconstruct(
     >>> reconstruct([1, 2, 3, 9, 9, 9], 2)
     (array([0.5, 1.5, 2.5, 9. , 9. , 9. ]), array([1.5, 2.5, 3.5, 9. , 9. , 9. ]))
     """
-    array = as_real_array(unwrap(averages, "averages")[0], "averages")
+    array = as_real_array(averages, "averages")
     if array.ndim == 0:
         raise ValueError("averages must have at least one dimension, got a scalar")
     axis = check_axis(axis, array.ndim)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..inputs import as_real_array, check_finite, result_type, unwrap
+from ..inputs import as_real_array, check_finite, result_type
 from ..predictors import Rule
 from ..support import (
     Array,
@@ -106,7 +106,7 @@ def refine(
     >>> refine([0, 0, 0, 0, 8, 8, 8, 8], 3)
     array([0., 0., 0., 0., 0., 0., 0., 5., 8., 8., 8., 8., 8., 8., 8.])
     """
-    array = as_real_array(unwrap(values, "values")[0], "values")
+    array = as_real_array(values, "values")
     if array.ndim == 0:
         raise ValueError("values must have at least one dimension, got a scalar")
     rule = Rule.resolve(

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..inputs import as_real_array, check_finite, result_type, unwrap
+from ..inputs import as_real_array, check_finite, result_type
 from ..support import (
     Array,
     check_axis,
@@ -88,7 +88,7 @@ def remap(
     >>> remap([0, 0, 0, 0, 0, 2, 8, 8, 8, 8, 8], range(12), [5, 5.5, 5.75, 6, 12, 13]).round(12) + 0
     array([ 0.,  0.,  8.,  8., nan])
     """
-    values = as_real_array(unwrap(averages, "averages", fill=True)[0], "averages", allow_empty=True)
+    values = as_real_array(averages, "averages", allow_empty=True, fill=True)
     if values.ndim == 0:
         raise ValueError("averages must have at least one dimension, got a scalar")
     back = check_axis(axis, values.ndim) - values.ndim

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..inputs import as_array
 from ..networks import MirroredForward, shipped_midpoints
 from ..stencils import ENOSR_WIDTH, LINE_WIDTH, PATCH_WIDTH, Layout, Windows
 from ..support import Array
@@ -170,7 +171,7 @@ class Predictor:
                 X = stage.transform(X)
             if kernel := self._last_kernel(X.shape[1]):
                 return kernel(Windows.of_rows(np.asarray(X, np.float64)))
-        output = np.asarray(self.estimator.predict(X))
+        output = as_array(self.estimator.predict(X), "the output of predictor")
         if (
             output.ndim > 2
             or output.shape[:1] != (len(rows),)

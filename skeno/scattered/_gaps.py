@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..inputs import as_real_array, check_known_values, gather_masks, nodata_code
+from ..inputs import as_real_array, check_known_values, read, result_type, unwrap
 from ..support import (
     Array,
     check_axes,
@@ -99,8 +99,11 @@ def fill_with(
     n_jobs: Any,
 ) -> Array:
     """Do what `fill_gaps` does, with the network `layers`."""
-    values = gather_masks(values)
-    out = _copy_with_nan(values)
+    given = read(values, "values")
+    array = as_real_array(given.filled("values"), "values", allow_empty=True)
+    if array.ndim == 0:
+        raise ValueError("values must have at least one axis, got a single number")
+    out = np.array(array, result_type(array))
     axes = check_axes(axes, out.ndim)
     sizes = dict(zip(axes, _check_spacing(spacing, len(axes))))
     limit = check_max_distance(max_distance) * _ROUNDING
@@ -127,24 +130,14 @@ def fill_with(
                 [*map(tuple, wanted)],
                 n_threads // each,
             )
-    if np.ma.isMaskedArray(values):
-        return np.ma.MaskedArray(out, np.isnan(out), fill_value=nodata_code(values))
-    return out
-
-
-def _copy_with_nan(values: Any) -> Array:
-    masked = np.ma.isMaskedArray(values)
-    array = as_real_array(values.data if masked else values, "values", allow_empty=True)
-    if array.ndim == 0:
-        raise ValueError("values must have at least one axis, got a single number")
-    out = np.array(array, np.float32 if array.dtype.type is np.float32 else np.float64)
-    if masked:
-        out[np.ma.getmaskarray(values)] = np.nan
+    if given.mask is not None:
+        return np.ma.MaskedArray(out, np.isnan(out), fill_value=given.nodata)
     return out
 
 
 def _check_spacing(spacing: Any, count: int) -> list[float]:
-    sizes = list(spacing) if np.iterable(spacing) else [1 if spacing is None else spacing] * count
+    given = unwrap(1 if spacing is None else spacing, "spacing", unit=None)[0]
+    sizes = list(given) if given.ndim else [given] * count
     if len(sizes) != count:
         raise ValueError(
             f"spacing must give one cell size for each of {count} axes, got {len(sizes)}"

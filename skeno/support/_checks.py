@@ -30,7 +30,7 @@ def check_real(
 ) -> float:
     """Return `value` as a finite float within ``[low, high]``, or ``(low, high]`` if strict."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
+        value = value[()]  # `item` would give the value under a mask
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
         raise ValueError(f"{name} must be a finite number, got {value!r}")
     number = float(value)

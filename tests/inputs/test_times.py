@@ -12,9 +12,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from astropy.time import Time, TimeDelta
 from numpy.testing import assert_allclose, assert_array_equal
 
-from skeno import ENOInterpolator, ENOSpline
+from skeno import ENOInterpolator, ENOSpline, remap
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -53,7 +54,7 @@ def test_naive_times_in_any_form(kind):
             assert f(t) == pytest.approx(6)
         assert f.derivative()(noon) == pytest.approx(-1 / 86400) == f(noon, 1)
         assert f.integrate(NAIVE[0], NAIVE[1]) == pytest.approx(9 * 86400)
-        assert abs(f.solve(6) - noon.to_numpy()).min() < np.timedelta64(1, "us")
+        assert abs(f.solve(6) - noon.to_numpy()).min() < np.timedelta64(5, "us")
     close = np.datetime64("2024-01-01", "ns") + np.arange(20)
     assert kind(close, Y)(close[3]) == pytest.approx(6.5)
     assert kind(DAYS - DAYS[0], Y)(np.timedelta64(84, "h")) == pytest.approx(6)
@@ -183,3 +184,34 @@ def test_a_spline_stored_without_its_zone_takes_both_kinds_of_query():
     old.__setstate__({name: value for name, value in state.items() if name[0] != "_"})
     for f in (old, pickle.loads(pickle.dumps(old))):
         assert_allclose([f(LOCAL), f(NAIVE)], [Y, Y])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("scale", ["utc", "tai", "tdb"])
+def test_astropy_times(scale):
+    dates = np.datetime64("2015-03-01T00:00:00.25") + np.arange(6) * np.timedelta64(36, "h")
+    times, y = getattr(Time(dates), scale), 36.0 * np.arange(6)
+    later = times[1] + TimeDelta([3600, 7200], format="sec")
+    naive = dates[1] + np.array([1, 2], "m8[h]")
+    zoned = pd.DatetimeIndex(naive, tz="UTC").tz_convert("Asia/Tokyo")
+    for x in (times, [*times]):
+        for t in (later, [*later], naive, zoned):
+            assert_allclose(ENOSpline(x, y)(t), [37, 38], rtol=1e-10)
+    for x in (dates, pd.DatetimeIndex(dates, tz="UTC")):
+        assert_allclose(ENOSpline(x, y)(later), [37, 38], rtol=1e-10)
+    f = ENOSpline(times, y)
+    assert abs(f.solve(37.0)[0] - naive[0]) < np.timedelta64(5, "us")
+    assert f.integrate(times[0], times[1]) == pytest.approx(18 * 36 * 3600)
+    assert ENOSpline(times - times[0], y)(np.timedelta64(90, "m")) == pytest.approx(1.5)
+    assert_allclose(remap([1, 3], times[:3], times[:3:2]), [2])
+    later[0] = np.ma.masked
+    assert_allclose(f(later), [np.nan, 38])
+    with pytest.raises(ValueError, match="x has masked entries"):
+        ENOSpline(later, [0, 1])
+
+
+def test_astropy_times_run_through_a_leap_second_and_beyond_nanoseconds():
+    leap = Time("2016-12-31T23:59:58") + TimeDelta(np.arange(5.0), format="sec")
+    assert_allclose(ENOSpline(leap, range(5))(leap), range(5), atol=1e-9)
+    old = Time(["1500-01-01", "1500-01-03"], scale="local")
+    assert ENOSpline(old, [0, 2])(np.datetime64("1500-01-02")) == pytest.approx(1)

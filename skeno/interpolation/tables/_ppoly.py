@@ -119,7 +119,7 @@ class TablePolynomial(PPoly, metaclass=Public):
             if self.origin is not None and array.size and isinstance(array.flat[0], str | bytes):
                 raise ValueError(f"{name} holds text; make times of it, as by numpy.datetime64")
             return as_real_array(array, name, allow_empty=True) if array.dtype == object else array
-        if self._zoned and not is_zoned(array) and self._lists(x, array):
+        if self._zoned and is_zoned(array) is False and self._lists(x, array):
             array = marked_utc(array)
         return to_seconds(array, self._origin(), name)
 

@@ -1,0 +1,43 @@
+"""Telling other libraries' types without importing them, and leaving them for NumPy's."""
+
+import sys
+from typing import Any
+
+import numpy as np
+
+from ..support import Array
+
+
+def classes(module: str, *names: str) -> Any:
+    """Return those classes of `module`. What has not been imported cannot be an argument's type."""
+    found = sys.modules.get(module)
+    return tuple(getattr(found, name) for name in names if hasattr(found, name)) if found else ()
+
+
+def is_sparse(values: Any) -> bool:
+    """Tell whether `values` is one of SciPy's sparse matrices or arrays."""
+    return isinstance(values, classes("scipy.sparse", "spmatrix", "sparray"))
+
+
+def _without_nullable_types(table: Any) -> Any:
+    """Convert pandas' nullable numbers, of which NumPy would make objects. NA becomes NaN."""
+    kinds = list(table.dtypes) if table.ndim == 2 else [table.dtype]
+    plain = [getattr(kind, "numpy_dtype", kind) for kind in kinds]
+    if not kinds or not all(isinstance(kind, np.dtype) and kind.kind in "biuf" for kind in plain):
+        return table
+    common = np.result_type(*plain)
+    if all(a is b for a, b in zip(kinds, plain)) or not np.asarray(table.isna()).any():
+        return table.to_numpy(common)
+    return table.to_numpy(common if common.kind == "f" else np.float64, na_value=np.nan)
+
+
+def to_numpy(values: Any, name: str) -> Array:
+    """Convert to a NumPy array, of whichever subclass. A netCDF variable gives a masked one."""
+    if is_sparse(values):
+        raise ValueError(f"{name} is a sparse matrix; pass {name}.toarray()")
+    if "pandas" in sys.modules and hasattr(values, "isna"):
+        values = _without_nullable_types(values)
+    try:
+        return np.asanyarray(values)
+    except ValueError as error:
+        raise ValueError(f"{name} is not a rectangular array: {error}") from error
