@@ -17,6 +17,7 @@ from ._grid import Grid
 from ._hydrostatic import write_forces
 from ._stages import advance, whole_step
 from ._states import position
+from ._stiffness import HINT, MOST, exceeds_hint, measure_stiffness
 from ._stratified_ends import Support, column_table, seal_walls, stratify_ghosts
 from ._sweeps import Sweeps
 
@@ -49,6 +50,8 @@ class Scheme:
     ----------
     top_speed : float
         The state's highest sum of the wave speeds along all axes, in cells of the first axis.
+    stiffness : float
+        That of the source in the last step, in the same unit. It is 0 if it was too low to matter.
     """
 
     def __init__(
@@ -97,6 +100,7 @@ class Scheme:
             speed = self._with_inflows(cells, time, speed)
         self._states, self._own, self.top_speed = np.array([cells, cells]), 0, speed
 
+        self.stiffness = 0.0
         self._whole_step = None
         calls_back = self._forced or self._varying or rule.predictor is not None
         if n_threads == 1 and not calls_back and (ndim == 1 or method.splitting != "global"):
@@ -119,7 +123,7 @@ class Scheme:
         return position(self._gas.points, speeds.argmax())
 
     def step(self, time: float, ratio: float) -> float:
-        """Advance by `ratio` = dt/dx, or by less if the gas speeds up, and return the ratio taken.
+        """Advance by `ratio` = dt/dx, or by less if that is too long, and return the ratio taken.
 
         Return 0, changing nothing, if a stage is unphysical.
         """
@@ -143,14 +147,31 @@ class Scheme:
         ]
         for stage, weights in enumerate(self._tableau):
             self._write_stage(stage, cells, speed, now, ratio)
+            if stage and self._forced and self._is_too_stiff(stage, cells, now, ratio):
+                return None
             speeds = self._spread(self._kernels[weights], jobs)
             if not sum(speeds) < math.inf:
-                return math.nan
+                return (
+                    None if self._forced and self._is_too_stiff(0, start, time, ratio) else math.nan
+                )
             now = time + sum(weights) * ratio * self._gas.crossing
             cells, speed = trial, self._with_inflows(trial, now, max(speeds))
             if (self._forced or self._varying) and ratio * speed > _MAX_STAGE_CFL:
                 return None
         return speed
+
+    def _is_too_stiff(self, stage: int, cells: Array, time: float, ratio: float) -> bool:
+        """Tell whether the source forbids this step. Its stiffness is measured where in doubt.
+
+        That is at stage 0, which comes here only after a failure; at stage 1, if the last step
+        found it high; and at any stage whose rates hint at it.
+        """
+        grid, arrays = self._grid, (self.cells, cells, self._rates[0], self._rates[stage])
+        renews = stage == 0 or (stage == 1 and self.stiffness > 0)
+        if renews or exceeds_hint(grid.size, *arrays, ratio, ndim=grid.ndim):
+            found = measure_stiffness(self._gas, self._gas.state(cells), time)
+            self.stiffness = found if found > HINT * self.top_speed else 0.0
+        return ratio * self.stiffness > MOST
 
     def _write_stage(
         self, stage: int, cells: Array, speed: float, time: float, ratio: float

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections import Counter
 from typing import Any, cast
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..inputs import as_real_array
 from ..predictors import Rule
 from ..support import (
+    Array,
     check_choice,
     check_fits_memory,
     check_flag,
@@ -28,6 +30,7 @@ from ._problems import Problem, axes_of
 from ._scheme import INTEGRATORS, Scheme
 from ._solution import Solution
 from ._start import start_state, start_time
+from ._stiffness import AIM
 from ._stratified_ends import outflow_support
 
 #: How often a step is tried, at half the size each time. If a step some 500 times shorter still
@@ -83,6 +86,7 @@ def solve(
     cfl : float, optional
         The time step, in units of the time that the fastest wave takes to cross a cell; in 2D
         the rates along both axes add up. At most 1. By default 0.7 for "mp" and 0.5 for "eno".
+        A stiff source shortens the step further.
     characteristic : bool, default=True
         Reconstruct the wave strengths in place of density, momentum and energy. It
         avoids wiggles where waves meet.
@@ -190,34 +194,45 @@ def solve(
             )
         n_steps, states = 0, {}
         bar(time)
-        for stop in sorted({*wanted, problem.t_final}):
+        counts = Counter([*wanted, problem.t_final])
+        for stop in sorted(counts):
             while time < stop:
                 ratio, remaining = cfl / scheme.top_speed, (stop - time) / gas.crossing
+                stiff = ratio * scheme.stiffness > AIM
+                ratio = AIM / scheme.stiffness if stiff else ratio
                 if problem.t_final - time > ratio * gas.crossing * (max_steps - n_steps):
                     dt = ratio * gas.crossing
                     cause = f"a time step of {dt:g} needs more than max_steps={max_steps}"
-                    raise _breakdown(scheme, time, cause)
-                ratio = _step(scheme, time, min(ratio, remaining), options.positivity)
+                    raise _breakdown(scheme, time, "the source is so stiff that " * stiff + cause)
+                ratio = _step(scheme, time, min(ratio, remaining), options)
                 time = stop if ratio == remaining else min(time + ratio * gas.crossing, stop)
                 n_steps += 1
                 bar(ratio * gas.crossing)
-            state, (x, *y) = gas.state(scheme.cells), grid.axes
-            velocity = state[1:-1] if y else state[1]
-            all_steps = earlier_steps + n_steps
-            states[stop] = Solution(x, state[0], velocity, state[-1], stop, all_steps, (), *y)
-    end = dataclasses.replace(states[problem.t_final], snapshots=tuple(states[t] for t in wanted))
+            steps = earlier_steps + n_steps
+            states[stop] = [
+                _solution(gas.state(scheme.cells), grid, stop, steps) for _ in range(counts[stop])
+            ]
+    snapshots = tuple(states[t].pop() for t in wanted)
+    end = dataclasses.replace(states[problem.t_final].pop(), snapshots=snapshots)
     for solution in (end, *end.snapshots):
         object.__setattr__(solution, "_support", support)
     return end
 
 
-def _step(scheme: Scheme, time: float, ratio: float, positivity: bool) -> float:
+def _solution(state: Array, grid: Grid, time: float, n_steps: int) -> Solution:
+    """Return a solution with axes of its own, so that changing it in place changes no other."""
+    x, *y = (centres.copy() for centres in grid.axes)
+    return Solution(x, state[0], state[1:-1] if y else state[1], state[-1], time, n_steps, (), *y)
+
+
+def _step(scheme: Scheme, time: float, ratio: float, options: Method) -> float:
     """Advance by `ratio`, or by less if need be, and return the ratio that was taken."""
-    for _ in range(_ATTEMPTS if positivity else 1):
+    for _ in range(_ATTEMPTS if options.positivity else 1):
         if taken := scheme.step(time, ratio):
             return taken
         ratio /= 2
-    advice = "a lower order or cfl" if positivity else "positivity=True"
+    advice = "a lower order or cfl" if options.positivity else "positivity=True"
+    advice += ", unless the source takes more than the gas has" * options.forced
     raise _breakdown(scheme, time, f"density or pressure is not positive; try {advice}")
 
 

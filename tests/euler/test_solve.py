@@ -222,3 +222,13 @@ def test_a_breakdown_says_when_and_where():
 def test_bad_arguments_are_named(changes, options, message):
     with pytest.raises(ValueError, match=message):
         euler.solve(dataclasses.replace(WAVE, **changes), **{"n_cells": 10} | options)
+
+
+@pytest.mark.parametrize(("problem", "n"), [(euler.sod(), 20), (euler.quadrants(), 6)])
+def test_a_solution_and_its_snapshots_share_no_memory(problem, n):
+    end = euler.solve(problem, n, times=[0, 0.1, 0.1, problem.t_final])
+    same = euler.solve(problem, n, start=end)
+    names = ["x", "density", "velocity", "pressure", *["y"] * (end.y is not None)]
+    arrays = [getattr(one, name) for one in (end, same, *end.snapshots) for name in names]
+    for k, array in enumerate(arrays):
+        assert not any(np.shares_memory(array, other) for other in arrays[:k])
