@@ -119,7 +119,7 @@ class NetworkEstimator(TrainingOptionsMixin, BaseEstimator, metaclass=Public):
             do not depend on it, but a classifier takes from it the names of its shifts. A
             regressor warns if it predicts y no better than a constant.
         sample_weight : array-like of shape (n_stencils,), optional
-            How much each row counts in training and validation.
+            How much each row counts in training and validation. Rows of weight 0 are left out.
 
         Returns
         -------
@@ -133,6 +133,10 @@ class NetworkEstimator(TrainingOptionsMixin, BaseEstimator, metaclass=Public):
             targets = None if y is None else self._check_targets(y, rows.shape[1])
             check_consistent_length(rows, targets)
             weight = None if sample_weight is None else check_weights(sample_weight, len(rows))
+            if weight is not None and not weight.all():  # such rows must decide nothing
+                used = weight > 0
+                rows, weight = rows[used], weight[used]
+                targets = None if targets is None else targets[used]
             self._describe(rows.shape[1])
             if self.weights == "train":
                 model = self._train(self._training_set(rows, targets, weight), hidden, settings)
@@ -249,6 +253,5 @@ class NetworkEstimator(TrainingOptionsMixin, BaseEstimator, metaclass=Public):
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
-        tags.target_tags.required = False
         tags.requires_fit = isinstance(self.weights, str) and self.weights == "train"
         return tags

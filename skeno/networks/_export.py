@@ -22,6 +22,11 @@ def _tensor(values: Array | float) -> torch.Tensor:
     return torch.tensor(np.array(values), device="cpu")
 
 
+@torch.compiler.assume_constant_result  # torch 2.4 cannot trace the question
+def _has_autocast(device: str) -> bool:
+    return torch.amp.is_autocast_available(device)
+
+
 class _Layer(torch.nn.Module):
     """An affine map, and for a hidden layer a ReLU whose gradient is right at 0.
 
@@ -120,7 +125,7 @@ class _StencilModule(torch.nn.Module):
                 "float32 or float64, in which it also takes 16-bit stencils"
             )
         # Autocast would take differences of neighbours in 16 bits, which leaves only noise.
-        autocast = torch.amp.is_autocast_available(device) and torch.is_autocast_enabled(device)
+        autocast = _has_autocast(device) and torch.is_autocast_enabled(device)
         with torch.autocast(device, enabled=False) if autocast else contextlib.nullcontext():
             return self._result(
                 stencils.to(dtype), stencils.dtype if stencils.is_floating_point() else dtype
@@ -162,7 +167,7 @@ def _check_stencils(stencils: torch.Tensor, widths: Sequence[int]) -> None:
         raise TypeError(f"stencils must be a torch tensor, got {type(stencils).__name__}")
     if stencils.is_complex():
         raise ValueError(f"stencils must be real, got {stencils.dtype}")
-    if stencils.ndim == 0 or stencils.shape[-1] not in widths:
+    if stencils.ndim == 0 or not any(stencils.shape[-1] == width for width in widths):
         raise ValueError(
             f"stencils must have {' or '.join(map(str, widths))} values along their last axis, "
             f"got shape {tuple(stencils.shape)}"
@@ -246,4 +251,8 @@ class AnyWidth(torch.nn.ModuleDict):
 
     def forward(self, stencils: torch.Tensor) -> torch.Tensor:
         _check_stencils(stencils, [int(width) for width in self])
-        return self[str(int(stencils.shape[-1]))](stencils)
+        # By comparison, which torch can trace for a symbolic width; it cannot make a key of one.
+        for width, module in self.items():
+            if stencils.shape[-1] == int(width):
+                return module(stencils)
+        raise AssertionError("the width was checked")

@@ -8,6 +8,7 @@ import pytest
 import sklearn
 import torch
 from numpy.testing import assert_array_equal
+from sklearn.base import clone
 from sklearn.calibration import CalibratedClassifierCV
 from sklearn.ensemble import AdaBoostClassifier, BaggingClassifier, VotingClassifier
 from sklearn.metrics import get_scorer
@@ -154,3 +155,16 @@ def test_training_ignores_torchs_default_device(X):
         model = ENOStencilClassifier(**TRAIN).fit(X)
         assert model.network_.to_torch()[0].weight.device.type == "cpu"
     assert model.loss_curve_ == expected.loss_curve_
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+@pytest.mark.parametrize("weights", ["train", "exact"])
+def test_rows_of_no_weight_decide_nothing(weights, rng):
+    X = rng.normal(size=(900, 4))
+    y = np.append(eno_shift(X[:300]), rng.integers(0, 2, 600)) + 5
+    model = ENOStencilClassifier(**(TRAIN if weights == "train" else {}))
+    expected = clone(model).fit(X[:300], y[:300], np.ones(300))
+    model.fit(X, y, np.repeat([1, 0], [300, 600]))
+    assert (model.scaling_, list(model.names_)) == (expected.scaling_, [0, 1])
+    assert model.network_.hidden_layer_sizes == expected.network_.hidden_layer_sizes
+    assert_array_equal(model.decision_function(X), expected.decision_function(X))

@@ -1,6 +1,7 @@
 """The estimators keep scikit-learn's contract."""
 
 import pickle
+import warnings
 
 import joblib
 import naive
@@ -12,8 +13,9 @@ from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.pipeline import make_pipeline
-from sklearn.utils import estimator_checks
+from sklearn.utils import estimator_checks, get_tags
 
+import skeno
 from skeno import (
     ApproxENOSRRegressor,
     ENOSRClassifier,
@@ -150,3 +152,26 @@ def test_bad_parameters_are_named(model, message):
     for method in (model.fit, model.predict):
         with pytest.raises(ValueError, match=message):
             method(X)
+
+
+@pytest.mark.parametrize(
+    ("name", "width"),
+    [
+        ("ENOStencilClassifier", 4),
+        ("ENOSRClassifier", 10),
+        ("ApproxENOSRRegressor", 10),
+        ("FaceRegressor", 5),
+        ("MidpointRegressor", 12),
+        ("ScatterRegressor", 2),
+    ],
+)
+def test_the_tags_require_y_only_where_fit_does(name, width, rng):
+    kind = getattr(skeno, name)
+    for options in ({}, {"weights": "train", "max_epochs": 1, "n_init": 1}):
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                kind(**options).fit(rng.normal(size=(50, width)), None)
+            needs_y = False
+        except ValueError as error:
+            needs_y = "requires y" in str(error)
+        assert get_tags(kind(**options)).target_tags.required == needs_y

@@ -253,3 +253,19 @@ def test_scores_beyond_the_inputs_type_give_the_same_class(case, dtype, rng):
     assert torch.equal(module(rows).argmax(-1), module(rows.double()).argmax(-1))
     rows[:, 0] = torch.inf
     assert not module(rows).isfinite().any()
+
+
+@pytest.mark.parametrize(
+    ("model", "widths"),
+    [(MidpointRegressor(), [12, 36]), (ENOStencilClassifier(3), [4, 5]), (ENOSRClassifier(), [10])],
+    ids=lambda case: type(case).__name__,
+)
+def test_unfitted_modules_compile_whole_and_export(model, widths):
+    module = model.to_torch()
+    compiled = torch.compile(module, dynamic=True, fullgraph=True, backend="eager")
+    for width in widths:
+        rows = torch.tensor(stencils(width)).double()
+        shapes = ({0: torch.export.Dim("rows")},)
+        exported = torch.export.export(module, (rows[:3],), dynamic_shapes=shapes).module()
+        for other in (compiled, exported):
+            torch.testing.assert_close(other(rows), module(rows))
