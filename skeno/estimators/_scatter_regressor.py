@@ -11,11 +11,13 @@ from sklearn.utils.validation import check_array, check_consistent_length, check
 
 from ..inputs import (
     MAX_MAGNITUDE,
-    as_array,
+    OWN_UNIT,
     check_finite,
+    is_frame,
+    is_sparse,
     naming_non_numbers,
     score_weights,
-    unwrap_rows,
+    unwrap,
     validate_shape,
 )
 from ..scattered import (
@@ -98,6 +100,8 @@ class ScatterRegressor(
         The estimator's own copy of the network.
     model_ : dict
         The distinct samples, their search tree, and what `fit` found by leaving samples out.
+    units_ : dict
+        The units of X and y, if they were quantities. Later ones are converted to these.
     y_ndim_ : int
         The number of axes that y had.
     validation_errors_ : (float, float)
@@ -174,7 +178,9 @@ class ScatterRegressor(
             check_choice(self.weights, "weights", ("pretrained", "train"))
             exact, monotone = check_flag(self.exact, "exact"), check_flag(self.monotone, "monotone")
             settings = self._settings()
-            points, values = self._coordinates(X, reset=True), _targets(y)
+            self.units_: dict[str, Any] = {}
+            points = self._coordinates(X, reset=True)
+            values, self.units_["y"] = _targets(y, OWN_UNIT)
             check_consistent_length(points, values)
             n_axes = points.shape[1]
             check_fits_memory(_BYTES_A_COLUMN_PAIR * n_axes**2, f"X, with {n_axes} columns,")
@@ -234,11 +240,20 @@ class ScatterRegressor(
         -------
         float
         """
-        return float(super().score(X, _targets(y), score_weights(sample_weight)))
+        return float(
+            super().score(X, _targets(y, self._unit("y"))[0], score_weights(sample_weight))
+        )
+
+    def _unit(self, name: str) -> Any:
+        """Return what to convert an argument to. Without a unit from `fit`, it is left as it is."""
+        unit = getattr(self, "units_", {}).get(name)
+        return OWN_UNIT if unit is None else unit
 
     def _coordinates(self, X: ArrayLike, *, reset: bool) -> Array:
-        X = unwrap_rows(X)
-        _refuse_times(X)
+        if not (is_frame(X) or is_sparse(X)):
+            X, unit = unwrap(X, "X", self._unit("X"))
+            if reset:
+                self.units_["X"] = unit
         points = validate_shape(self, X, reset=reset, convert=True)
         _check_columns(points, "X", getattr(self, "feature_names_in_", None))
         return points
@@ -272,23 +287,10 @@ def _check_columns(table: Array, name: str, names: Any) -> None:
         check_finite(table[row, *column], f"{where}, in row {row},")
 
 
-def _refuse_times(X: Any) -> None:
-    """scikit-learn would count them in units that differ from call to call, and NaT as a number."""
-    kinds = (
-        X.dtypes.items()
-        if hasattr(X, "iloc") and X.ndim == 2
-        else [(None, getattr(X, "dtype", None))]
-    )
-    for name, kind in kinds:
-        if getattr(kind, "kind", None) in ("m", "M"):
-            where = "X" if name is None else f"column {name!r} of X"
-            raise ValueError(f"{where} holds dates or durations; turn them into numbers first")
-
-
-def _targets(y: Any) -> Array:
+def _targets(y: Any, unit: Any) -> tuple[Array, Any]:
     if y is None:
         raise ValueError("ScatterRegressor requires y to be passed, but the target y is None")
-    values = as_array(y, "y")
+    values, unit = unwrap(y, "y", unit)
     if values.dtype.kind in "mMSU":
         raise ValueError(f"y must hold real numbers, got dtype {values.dtype}")
     with naming_non_numbers("y"):
@@ -296,4 +298,4 @@ def _targets(y: Any) -> Array:
             values, input_name="y", dtype=np.float64, ensure_2d=False, ensure_all_finite=False
         )
     _check_columns(values, "y", getattr(y, "columns", None))
-    return values
+    return values, unit

@@ -15,9 +15,9 @@ from ._flux import Method
 from ._gas import Gas
 from ._grid import Grid
 from ._hydrostatic import write_forces
+from ._source_limits import HINT, MOST, changes_too_much, exceeds_hint, measure_stiffness
 from ._stages import advance, whole_step
 from ._states import position
-from ._stiffness import HINT, MOST, exceeds_hint, measure_stiffness
 from ._stratified_ends import Support, column_table, seal_walls, stratify_ghosts
 from ._sweeps import Sweeps
 
@@ -29,6 +29,8 @@ INTEGRATORS = {
 #: A source or a boundary function can speed the gas up within a step, without bound if it is cold.
 #: The step is too long once its CFL number passes this, near which fifth order turns unstable.
 _MAX_STAGE_CFL = 1.4
+#: After a source has changed too much for one step, the next ones grow by at most this factor.
+_REGROWTH = 1.3
 
 
 def _unpacking(kernel: Callable[..., float]) -> Callable[[tuple], float]:
@@ -100,7 +102,7 @@ class Scheme:
             speed = self._with_inflows(cells, time, speed)
         self._states, self._own, self.top_speed = np.array([cells, cells]), 0, speed
 
-        self.stiffness = 0.0
+        self.stiffness, self._longest = 0.0, math.inf
         self._whole_step = None
         calls_back = self._forced or self._varying or rule.predictor is not None
         if n_threads == 1 and not calls_back and (ndim == 1 or method.splitting != "global"):
@@ -130,8 +132,10 @@ class Scheme:
         if self._whole_step:
             speed = self._whole_step(self._own, self.top_speed, *self._numbers(ratio))
         else:
+            ratio = min(ratio, self._longest)
             while (speed := self._stage_by_stage(time, ratio)) is None:
                 ratio /= 2
+            self._longest *= _REGROWTH
         if not speed < math.inf:
             return 0.0
         self._own, self.top_speed = 1 - self._own, speed
@@ -147,12 +151,14 @@ class Scheme:
         ]
         for stage, weights in enumerate(self._tableau):
             self._write_stage(stage, cells, speed, now, ratio)
-            if stage and self._forced and self._is_too_stiff(stage, cells, now, ratio):
+            if stage and self._forced and self._source_forbids(stage, cells, now, ratio):
                 return None
             speeds = self._spread(self._kernels[weights], jobs)
             if not sum(speeds) < math.inf:
                 return (
-                    None if self._forced and self._is_too_stiff(0, start, time, ratio) else math.nan
+                    None
+                    if self._forced and self._source_forbids(0, start, time, ratio)
+                    else math.nan
                 )
             now = time + sum(weights) * ratio * self._gas.crossing
             cells, speed = trial, self._with_inflows(trial, now, max(speeds))
@@ -160,7 +166,7 @@ class Scheme:
                 return None
         return speed
 
-    def _is_too_stiff(self, stage: int, cells: Array, time: float, ratio: float) -> bool:
+    def _source_forbids(self, stage: int, cells: Array, time: float, ratio: float) -> bool:
         """Tell whether the source forbids this step. Its stiffness is measured where in doubt.
 
         That is at stage 0, which comes here only after a failure; at stage 1, if the last step
@@ -171,7 +177,14 @@ class Scheme:
         if renews or exceeds_hint(grid.size, *arrays, ratio, ndim=grid.ndim):
             found = measure_stiffness(self._gas, self._gas.state(cells), time)
             self.stiffness = found if found > HINT * self.top_speed else 0.0
-        return ratio * self.stiffness > MOST
+        if ratio * self.stiffness > MOST:
+            return True
+        # A switch can be met only as closely as the clock resolves it.
+        resolved = time + ratio * self._gas.crossing / 4 > time
+        if resolved and changes_too_much(grid.size, *arrays, ratio, ndim=grid.ndim):
+            self._longest = ratio / 2
+            return True
+        return False
 
     def _write_stage(
         self, stage: int, cells: Array, speed: float, time: float, ratio: float

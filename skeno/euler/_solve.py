@@ -29,8 +29,8 @@ from ._grid import Grid
 from ._problems import Problem, axes_of
 from ._scheme import INTEGRATORS, Scheme
 from ._solution import Solution
+from ._source_limits import AIM
 from ._start import start_state, start_time
-from ._stiffness import AIM
 from ._stratified_ends import outflow_support
 
 #: How often a step is tried, at half the size each time. If a step some 500 times shorter still

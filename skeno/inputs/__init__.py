@@ -9,6 +9,7 @@ from ._arrays import (
     check_known_values,
     result_type,
 )
+from ._libraries import is_frame, is_sparse
 from ._reader import read, unwrap
 from ._sklearn import (
     check_weights,
@@ -42,6 +43,8 @@ __all__ = [
     "check_known_values",
     "check_weights",
     "holds_times",
+    "is_frame",
+    "is_sparse",
     "is_zoned",
     "marked_utc",
     "missing_times",

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..support import Array
 from ._reader import unwrap
+from ._times import missing_times
 
 #: The largest value taken. Differences of the highest order then still do not overflow.
 MAX_MAGNITUDE = 1e280
@@ -17,6 +18,13 @@ def as_array(values: Any, name: str, *, fill: bool = False) -> Array:
     return unwrap(values, name, fill=fill)[0]
 
 
+def _objects_as_floats(objects: Array) -> Array:
+    try:
+        return objects.astype(np.float64)
+    except TypeError:  # NumPy cannot make a float of pandas' NA
+        return np.where(missing_times(objects), np.nan, objects).astype(np.float64)
+
+
 def as_real_array(
     values: Any, name: str, *, allow_empty: bool = False, fill: bool = False
 ) -> Array:
@@ -24,7 +32,7 @@ def as_real_array(
     array = as_array(values, name, fill=fill)
     if array.dtype.kind == "O":
         try:
-            array = array.astype(np.float64)
+            array = _objects_as_floats(array)
         except (TypeError, ValueError, OverflowError) as error:
             raise ValueError(f"{name} must hold real numbers: {error}") from error
     if array.dtype.kind == "c":

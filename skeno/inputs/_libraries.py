@@ -41,3 +41,8 @@ def to_numpy(values: Any, name: str) -> Array:
         return np.asanyarray(values)
     except ValueError as error:
         raise ValueError(f"{name} is not a rectangular array: {error}") from error
+
+
+def is_frame(values: Any) -> bool:
+    """Tell whether `values` is a data frame that scikit-learn can read."""
+    return hasattr(values, "columns") and not isinstance(values, classes("astropy.table", "Table"))

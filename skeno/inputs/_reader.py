@@ -129,10 +129,10 @@ def _from_array(values: Any, name: str) -> Reading:
     given = to_numpy(values, name)
     if isinstance(given, classes("astropy.utils.masked", "Masked")):
         given = np.ma.MaskedArray(np.asarray(given.unmasked), given.mask)
+    if given.dtype.names:
+        raise ValueError(f"{name} must hold real numbers, got the records {given.dtype}")
     if not isinstance(given, classes("numpy.ma", "MaskedArray")):
         return Reading(as_times(np.asarray(given), name))
-    if given.dtype.names:
-        raise ValueError(f"{name} must hold numbers, got dtype {given.dtype}")
     data, mask = np.asarray(np.ma.getdata(given)), np.ma.getmaskarray(given)
     if data.dtype.kind == "O":
         data = as_times(np.where(mask, None, data), name)  # type: ignore[call-overload]

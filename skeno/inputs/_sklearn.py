@@ -8,7 +8,7 @@ import numpy as np
 
 from ..support import Array
 from ._arrays import as_array, as_real_array, check_finite
-from ._libraries import is_sparse
+from ._libraries import is_frame, is_sparse
 
 
 def unwrap_rows(X: Any, *, fill: bool = False) -> Any:
@@ -17,7 +17,23 @@ def unwrap_rows(X: Any, *, fill: bool = False) -> Any:
     That is a data frame, for its columns' names, or a sparse matrix. Neither has a mask: what is
     missing in a frame becomes NaN.
     """
-    return X if hasattr(X, "columns") or is_sparse(X) else as_array(X, "X", fill=fill)
+    if not (is_frame(X) or is_sparse(X)):
+        X = as_array(X, "X", fill=fill)
+    _refuse_times(X)
+    return X
+
+
+def _refuse_times(X: Any) -> None:
+    """scikit-learn would count them in units that differ from call to call, and NaT as a number."""
+    kinds = (
+        X.dtypes.items()
+        if hasattr(X, "iloc") and X.ndim == 2
+        else [(None, getattr(X, "dtype", None))]
+    )
+    for name, kind in kinds:
+        if getattr(kind, "kind", None) in ("m", "M"):
+            where = "X" if name is None else f"column {name!r} of X"
+            raise ValueError(f"{where} holds dates or durations; turn them into numbers first")
 
 
 def validate_rows(estimator: Any, X: Any, *, reset: bool, convert: bool = True) -> Array:

@@ -116,9 +116,7 @@ def as_times(array: Array, name: str) -> Array:
     if array.dtype.kind != "O":
         return array
     first = _first_present(array)
-    if _is_time(first):
-        return _from_objects(array, first, name)
-    return np.where(missing_times(array), np.nan, array)  # NumPy cannot make a float of pandas' NA
+    return _from_objects(array, first, name) if _is_time(first) else array
 
 
 def _from_objects(array: Array, first: Any, name: str) -> Array:

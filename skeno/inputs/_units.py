@@ -60,6 +60,6 @@ def _as_pure_number(array: Array, unit: Any, name: str) -> Array:
     if str(unit) not in ("", "dimensionless"):
         raise ValueError(
             f"{name} is in {unit}, but there is no unit to convert it to; pass plain numbers, or "
-            "give the samples as quantities too"
+            "if it is a query, give the samples as quantities too"
         )
     return array

@@ -31,7 +31,8 @@ def check_real(
     """Return `value` as a finite float within ``[low, high]``, or ``(low, high]`` if strict."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]  # `item` would give the value under a mask
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool | np.timedelta64)
+    if not is_number or not math.isfinite(value):
         raise ValueError(f"{name} must be a finite number, got {value!r}")
     number = float(value)
     if number < low or number > high or (strict and number == low):

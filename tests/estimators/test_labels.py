@@ -111,7 +111,8 @@ def test_other_labels_give_a_warning(labels, rng, X, shifts):
 def test_weights_decide_between_conflicting_targets(X10, X):
     rows, y = np.vstack([X[:, :4]] * 2), np.append(eno_shift(X[:, :4]), 1 - eno_shift(X[:, :4]))
     for weight, right in ((np.repeat([9, 1], 900), y[:900]), (np.repeat([0, 1], 900), y[900:])):
-        assert ENOStencilClassifier(**TRAIN).fit(rows, y, weight).score(X[:, :4], right) > 0.9
+        model = ENOStencilClassifier(**TRAIN | {"n_init": 3})  # the rule's tiny network often dies
+        assert model.fit(rows, y, weight).score(X[:, :4], right) > 0.9
     favoured = ENOStencilClassifier(class_weight={1: 20}, **TRAIN).fit(rows, y)
     assert favoured.predict(rows).mean() > 0.95
     rows, y = np.vstack([X10] * 2), np.repeat([0.0, 10.0], 900)

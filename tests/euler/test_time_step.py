@@ -73,6 +73,20 @@ def test_other_sources_keep_the_step_of_the_waves(source):
     assert euler.solve(box(source), 50).n_steps < 1.3 * euler.solve(box(None), 50).n_steps
 
 
+@pytest.mark.parametrize(
+    ("heating", "times", "pressure"),
+    [
+        (lambda t, p: 1e3 * (0.3 < t < 0.301), [0.3005], 1.4),
+        (lambda t, p: np.where(p > 0.5, -100.0, 0), [], 0.5),
+        (lambda t, p: 100.0 * (t >= 0.5), [], 1),
+    ],
+    ids=["a pulse", "a floor", "a switch at the end"],
+)
+def test_a_source_that_switches_is_followed_closely(heating, times, pressure):
+    end = euler.solve(box(lambda x, t, d, u, p: (0, 0, heating(t, p))), 16, times=times)
+    assert end.pressure == pytest.approx(pressure, rel=0.02)
+
+
 def test_a_source_that_is_too_stiff_is_named():
     with pytest.raises(RuntimeError, match=r"the source is so stiff that .* max_steps"):
         euler.solve(box(lambda x, t, d, u, p: (0, -1e12 * d * u, -1e12 * d * u * u)), 50)

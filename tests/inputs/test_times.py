@@ -15,6 +15,7 @@ import xarray as xr
 from astropy.time import Time, TimeDelta
 from numpy.testing import assert_allclose, assert_array_equal
 
+import skeno
 from skeno import ENOInterpolator, ENOSpline, remap
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -215,3 +216,11 @@ def test_astropy_times_run_through_a_leap_second_and_beyond_nanoseconds():
     assert_allclose(ENOSpline(leap, range(5))(leap), range(5), atol=1e-9)
     old = Time(["1500-01-01", "1500-01-03"], scale="local")
     assert ENOSpline(old, [0, 2])(np.datetime64("1500-01-02")) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("name", ["MidpointRegressor", "StencilScaler", "Refiner", "GapImputer"])
+def test_estimators_refuse_dates(name):
+    dates = np.arange(24).astype("M8[D]").reshape(2, 12)
+    for X in (dates, dates.tolist(), pd.DataFrame(dates)):
+        with pytest.raises(ValueError, match="X holds dates or durations"):
+            getattr(skeno, name)().fit(X)

@@ -14,7 +14,7 @@ from astropy.table import Column, MaskedColumn
 from astropy.utils.masked import Masked
 from numpy.testing import assert_allclose, assert_array_equal
 
-from skeno import ENOInterpolator, ENOSpline, remap
+from skeno import ENOInterpolator, ENOSpline, ScatterRegressor, remap
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -151,3 +151,10 @@ skeno.remap([1, 2], days, days)
 print({"astropy", "cftime", "dask", "pandas", "pint", "xarray"} & set(sys.modules))
 """
     assert naive.run_python(code) == "set()\n"
+
+
+def test_scattered_queries_and_scores_are_converted(quantity):
+    model = ScatterRegressor().fit(quantity(X[:, None], "nm"), quantity(Y, "km"))
+    model = pickle.loads(pickle.dumps(model))
+    assert_allclose(model.predict(quantity([[0.5]], "um")), 5)
+    assert model.score(X[:, None], quantity(1000 * Y, "m")) == pytest.approx(1)

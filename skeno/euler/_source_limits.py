@@ -1,4 +1,4 @@
-"""How fast a source pulls the gas toward some state, which limits an explicit time step.
+"""What limits the time step under a source: its stiffness, and how fast it changes.
 
 The *stiffness* is the largest eigenvalue, in size, of the derivative of a cell's rates by its own
 state. It is k for the drag −k u, and 0 for gravity. A step of more than about 2.5 over the
@@ -19,6 +19,20 @@ HINT = 0.25
 #: The share by which each field is nudged. It is large, so that a source with a switch, such as a
 #: floor to the temperature, asks only for steps that change the gas by about as much.
 _NUDGE = 0.01
+#: The most that the source's own change within a step may add to a cell, as a share of its state.
+#: That finds a switch or a pulse, and limits the error there.
+_MOST_CHANGE = 0.01
+
+
+@lanewise
+def changes_too_much(
+    start: Stream, cells: Stream, first_rates: Stream, rates: Stream, ratio: Lanes, *, ndim: int
+) -> Lanes:
+    """Return 1 if the rates of two stages differ by much, for what the cell holds."""
+    density, energy = (maximum(start[row, 0], cells[row, 0]) for row in (0, ndim + 1))
+    sizes = [density, *[(2 * density * energy) ** 0.5] * ndim, energy]
+    shares = [abs(rates[row, 0] - first_rates[row, 0]) / size for row, size in enumerate(sizes)]
+    return where(ratio * maximum(*shares) > _MOST_CHANGE, 1, 0)
 
 
 @lanewise
