@@ -153,7 +153,7 @@ def examine(tables: list[Table], averages: bool) -> tuple[Nodes, np.ndarray]:
     tails = Columns(*(Tail(row, MARGIN + PAD) for row in work))
     inputs = np.empty((sum(N_SLOPE_INPUTS[averages]), n), np.float32)
     rows = np.empty((HIGH + 1, n))
-    write_roughness(n, tails, lanes=1)
+    write_roughness(n, tails, averages=averages, lanes=1)
     write_candidates(n, tails, inputs, rows, averages=averages, lanes=1)
     c = Columns(*work[:, MARGIN + PAD :][:, :n])
 

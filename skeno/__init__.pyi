@@ -12,7 +12,7 @@ from .estimators import (
     ScatterRegressor,
     StencilScaler,
 )
-from .interpolation import ENOInterpolator, ENOSpline, reconstruct, refine, remap
+from .interpolation import ENOInterpolator, ENOSpline, reconstruct, refine, remap, resample
 from .networks import ReLUNetwork
 from .scattered import fill_gaps
 from .stencils import eno_shift, enosr_shift
@@ -42,4 +42,5 @@ __all__ = [
     "reconstruct",
     "refine",
     "remap",
+    "resample",
 ]

@@ -9,6 +9,7 @@ from ._arrays import (
     check_known_values,
     result_type,
 )
+from ._coordinates import read_coordinates
 from ._libraries import is_frame, is_sparse
 from ._reader import read, unwrap
 from ._sklearn import (
@@ -51,6 +52,7 @@ __all__ = [
     "naming_non_numbers",
     "origin_of",
     "read",
+    "read_coordinates",
     "result_type",
     "score_weights",
     "to_seconds",

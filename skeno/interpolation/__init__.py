@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from ._reconstruct import reconstruct as reconstruct
     from ._refine import refine as refine
     from ._remap import remap as remap
+    from ._resample import resample as resample
     from ._spline import ENOSpline as ENOSpline
 
 # The classes import scipy.interpolate, which the functions need not wait for.
@@ -19,6 +20,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "_reconstruct": ["reconstruct"],
         "_refine": ["refine"],
         "_remap": ["remap"],
+        "_resample": ["resample"],
         "_spline": ["ENOSpline"],
     },
 )

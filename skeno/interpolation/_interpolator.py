@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from ..inputs import as_real_array, check_finite, unwrap
 from ..stencils import Layout, kink_reach
 from ..support import Array, check_flag, standard_floats
+from .tables._continuation import check_extrapolate
 from .tables._eno_coefficients import eno_pieces
 from .tables._monotone import make_monotone
 from .tables._piecewise import Pieces, periodic
-from .tables._ppoly import TablePolynomial, check_extrapolate
+from .tables._ppoly import TablePolynomial
 from .tables._subcell import enosr_pieces
 from .tables._table import read_table
 
@@ -37,8 +38,10 @@ class ENOInterpolator(TablePolynomial):
         The axis of `y` that belongs to `x`.
     subcell : bool, default=False
         Locate kinks inside their cells and add them as breakpoints (ENO-SR). Needs 1-D `y`.
-    extrapolate : bool or "periodic", default=True
-        Outside the samples, continue the end pieces, give NaN, or repeat.
+    extrapolate : bool, "linear", "constant" or "periodic", default=True
+        Outside the samples, True (the default) continues the end pieces, and False gives NaN.
+        "linear" follows the tangent at the end, "constant" holds its value, and "periodic"
+        repeats. Derivatives, integrals and roots are those of the curve so continued.
     monotone : bool, default=False
         Make each piece run monotonically between its two end values, so that positive data
         stays positive and monotone data monotone. Cells at extrema drop to second order.
@@ -109,7 +112,8 @@ class ENOInterpolator(TablePolynomial):
         order = Layout.checked(order, "interpolation").order
         values, y_unit = unwrap(y, "y")
         values = as_real_array(values, "y", allow_empty=True)
-        wraps, monotone = check_extrapolate(extrapolate), check_flag(monotone, "monotone")
+        extrapolate, monotone = check_extrapolate(extrapolate), check_flag(monotone, "monotone")
+        wraps = extrapolate == "periodic"
         if check_flag(subcell, "subcell") and values.ndim > 1:
             raise ValueError(f"subcell=True needs 1-D y, got shape {values.shape}")
         size = 8 * order * (1 + monotone)

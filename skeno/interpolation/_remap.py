@@ -1,25 +1,17 @@
 """Cell averages from one grid to another."""
 
-import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..inputs import as_real_array, check_finite, result_type
-from ..support import (
-    Array,
-    check_axis,
-    check_fits_memory,
-    check_flag,
-    count_threads,
-    standard_floats,
-    thread_map,
-)
-from .cells._edges import column_name, put_in_order, read_edges
+from ..inputs import as_real_array, read_coordinates, result_type
+from ..spline import LONG_LINE
+from ..support import Array, check_flag, count_threads, standard_floats
+from .cells._columns import Block, ColumnArrays
+from .cells._edges import check_no_data_beside, put_in_order
 from .cells._overlaps import remap_columns
-
-_BLOCK = 1 << 16  # cells that go through all steps together, so that they stay in the cache
-_WORK_BYTES_A_CELL = 200  # for the working arrays of one column, which is never split
+from .cells._periods import repeated
 
 
 @standard_floats
@@ -30,6 +22,7 @@ def remap(
     *,
     axis: int = -1,
     monotone: bool = False,
+    period: Any = None,
     n_jobs: int | None = None,
 ) -> Array:
     """Move cell averages to other cells, conserving the integral: fourth order, in linear time.
@@ -48,6 +41,9 @@ def remap(
         The axis of the columns.
     monotone : bool, default=False
         Create no new extremes, at second order around the existing ones.
+    period : float, quantity or duration, optional
+        The columns repeat after this length, such as 360 degrees or 365 days. `edges` span at most
+        one period, and `new_edges` may lie in any, or in several.
     n_jobs : int, optional
         Number of threads. It does not change the result.
 
@@ -61,7 +57,7 @@ def remap(
 
     See Also
     --------
-    ENOSpline : Point values in place of averages.
+    resample : Point values in place of averages.
 
     Notes
     -----
@@ -89,80 +85,38 @@ def remap(
     array([ 0.,  0.,  8.,  8., nan])
     """
     values = as_real_array(averages, "averages", allow_empty=True, fill=True)
-    if values.ndim == 0:
-        raise ValueError("averages must have at least one dimension, got a scalar")
-    back = check_axis(axis, values.ndim) - values.ndim
     monotone, n_threads = check_flag(monotone, "monotone"), count_threads(n_jobs)
-    edges, new_edges = read_edges(edges, new_edges)
-    eps = max(float(np.finfo(result_type(array)).eps) for array in (edges, new_edges))
-    arrays = [
-        np.moveaxis(values, back, -1),
-        _columns(edges, "edges", back),
-        _columns(new_edges, "new_edges", back),
-    ]
-    n, n_edges, n_new = (array.shape[-1] for array in arrays)
-    try:
-        shape = np.broadcast_shapes(*(array.shape[:-1] for array in arrays))
-    except ValueError:
-        raise ValueError(
-            f"edges of shape {np.shape(edges)} and new_edges of shape {np.shape(new_edges)} must "
-            f"broadcast against averages of shape {values.shape}, except along axis {axis}"
-        ) from None
+    names = "averages", "edges", "new_edges"
+    given = read_coordinates(edges, new_edges, names[1:], period)
+    coordinates = given.old, given.new
+    eps = max(float(np.finfo(result_type(array)).eps) for array in coordinates)
+    columns = ColumnArrays([values, *map(np.atleast_1d, coordinates)], names, axis)
+    n, n_edges, n_new = columns.lengths
+    for array, name, count in zip(coordinates, names[1:], (n_edges, n_new)):
+        if count < 2:
+            raise ValueError(
+                f"{name} must have at least 2 edges in each column, got shape {array.shape}"
+            )
     if n_edges != n + 1:
         raise ValueError(
             f"edges has length {n_edges} along axis {axis} in every column, but the {n} cells of "
             f"each column need {n + 1}"
         )
-    n_columns, dtype = math.prod(shape), result_type(values)
-    check_fits_memory(
-        n_columns * (n_new - 1) * dtype.itemsize + _WORK_BYTES_A_CELL * n, "new_edges"
-    )
-    out = np.empty((n_columns, n_new - 1), dtype)
-    views = [np.broadcast_to(array, (*(shape or (1,)), array.shape[-1])) for array in arrays]
 
-    def work(start: int) -> None:
-        index = np.unravel_index(np.arange(start, min(start + size, n_columns)), shape or (1,))
-        means, old, new = (np.ascontiguousarray(view[index], np.float64) for view in views)
-        check_finite(
-            np.array([f.reduce(means, None, initial=0) for f in (np.fmin, np.fmax)]), "averages"
-        )
-        columns = index if shape else ()
-        falling, missing = put_in_order(old, "edges", columns)
-        new_falling, new_missing = put_in_order(new, "new_edges", columns)
+    def job(block: Block) -> Array:
+        means, old, new, _ = block
+        falling, missing = put_in_order(old, "edges", block)
+        new_falling, new_missing = put_in_order(new, "new_edges", block)
         if missing is not None:
-            _check_no_data_beside(missing, means, columns)
+            check_no_data_beside(missing, block)
         means[falling] = means[falling, ::-1]
+        if given.period is not None:
+            means, old = repeated(block, given.period, eps)
         with np.errstate(all="ignore"):
-            result = remap_columns(means, old, new, monotone, eps)
+            result = remap_columns(means, old, new, monotone, n > LONG_LINE, eps)
         result[new_falling] = result[new_falling, ::-1]
         if new_missing is not None:
             result[new_missing[:, :-1] | new_missing[:, 1:]] = np.nan
-        out[start : start + size] = result
+        return result
 
-    size = max(_BLOCK // max(n_edges, n_new), 1)
-    thread_map(work, range(0, n_columns, size), n_threads)
-    return np.moveaxis(out.reshape(*shape, n_new - 1), -1, back)
-
-
-def _columns(edges: Array, name: str, back: int) -> Array:
-    """Return `edges` with the axis of the columns last. `back` is that axis, from the end."""
-    array = edges
-    if array.ndim > 1:
-        array = np.moveaxis(array.reshape((1,) * (-back - array.ndim) + array.shape), back, -1)
-    if array.ndim == 0 or array.shape[-1] < 2:
-        raise ValueError(
-            f"{name} must have at least 2 edges in each column, got shape {edges.shape}"
-        )
-    return array
-
-
-def _check_no_data_beside(missing: Array, means: Array, columns: tuple[Array, ...]) -> None:
-    """Refuse a cell that has data but lacks an edge, since it has no thickness to weigh it by."""
-    bad = (missing[:, :-1] | missing[:, 1:]) & ~np.isnan(means)
-    if bad.any():
-        row, cell = np.unravel_index(bad.argmax(), bad.shape)
-        raise ValueError(
-            f"edges must be finite beside a cell that has data, but{column_name(columns, row)} "
-            f"edge {cell if missing[row, cell] else cell + 1} is missing and cell {cell} holds "
-            f"{means[row, cell]:g}"
-        )
+    return columns.map(job, n_new - 1, n_threads)

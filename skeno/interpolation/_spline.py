@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..inputs import as_real_array, check_finite, to_times, unwrap
+from ..spline import LONG_LINE, SPLINE_REACH
 from ..support import Array, check_choice, check_flag, standard_floats
+from .tables._continuation import check_extrapolate
 from .tables._piecewise import Pieces, merge, periodic
-from .tables._ppoly import TablePolynomial, check_extrapolate
+from .tables._ppoly import TablePolynomial
 from .tables._spline_coefficients import pieces_with_gaps, spline_pieces
 from .tables._table import read_table
-
-_WRAP = 64  # a sample's pull on the spline at least halves with each cell
 
 
 class ENOSpline(TablePolynomial):
@@ -31,8 +31,10 @@ class ENOSpline(TablePolynomial):
         Real or complex values, with `n` of them along `axis`.
     axis : int, default=0
         The axis of `y` that belongs to `x`.
-    extrapolate : bool or "periodic", optional
-        Outside the samples, continue the end pieces (the default), give NaN, or repeat.
+    extrapolate : bool, "linear", "constant" or "periodic", optional
+        Outside the samples, True (the default) continues the end pieces, and False gives NaN.
+        "linear" follows the tangent at the end, "constant" holds its value, and "periodic"
+        repeats. Derivatives, integrals and roots are those of the curve so continued.
     monotone : bool, default=False
         Make each piece run monotonically between its two samples.
     nan_policy : {"raise", "omit"}, default="raise"
@@ -115,7 +117,8 @@ class ENOSpline(TablePolynomial):
         monotone: bool = False,
         nan_policy: str = "raise",
     ) -> None:
-        wraps, monotone = check_extrapolate(extrapolate), check_flag(monotone, "monotone")
+        extrapolate, monotone = check_extrapolate(extrapolate), check_flag(monotone, "monotone")
+        wraps = extrapolate == "periodic"
         omit = check_choice(nan_policy, "nan_policy", ("raise", "omit")) == "omit"
         values, y_unit = unwrap(y, "y", fill=omit)
         is_complex = values.dtype.kind == "c"
@@ -127,16 +130,16 @@ class ENOSpline(TablePolynomial):
         parts = [columns.real, columns.imag] if is_complex else [columns]
         for part in parts:
             check_finite(part[~missing] if omit else part, "y")
-        options: dict[str, Any] = {"monotone": monotone, "ends_hold": not wraps}
+        options: dict[str, Any] = {"monotone": monotone, "extrapolate": extrapolate}
+        options["single"] = len(table.x) > LONG_LINE
         fit: Callable = functools.partial(spline_pieces, split=table.y.ndim == 1, **options)
-        nodes, reach = table.x, _WRAP
+        nodes, reach = table.x, SPLINE_REACH
         if omit and missing.any():
             _check_present(nodes, ~missing, table.y.shape[1:], wraps)
             if table.y.ndim == 1 and not missing.all():
                 nodes, parts = nodes[~missing[:, 0]], [part[~missing[:, 0]] for part in parts]
             else:
-                bounded = extrapolate is not None and not extrapolate
-                fit = functools.partial(pieces_with_gaps, bounded=bounded, **options)
+                fit = functools.partial(pieces_with_gaps, **options)
                 parts = [np.where(missing, np.nan, part) for part in parts]
                 reach += len(nodes)  # a whole period, which has samples in every line
         fit = functools.partial(periodic, fit, reach=reach) if wraps else fit

@@ -99,7 +99,7 @@ def solve(
     elimination = Elimination(c.slope[0])
     for start in loop(PAD, size - PAD, BLOCK):
         n, own, outputs = minimum(size - PAD - start, BLOCK), c.after(start), Variable(0)
-        with when(write_roughness.trace(n, own, **_VECTORS) > 0):
+        with when(write_roughness.trace(n, own, averages=averages, **_VECTORS) > 0):
             write_candidates.trace(n, own, a, candidates, averages=averages, **_VECTORS)
             outputs.value = network.run(n, a)
         write_rows.trace(n, own, candidates, a, outputs.value, rows, averages=averages, **_VECTORS)
@@ -145,7 +145,7 @@ def _record_break(c: Columns, cell: Integer, record: Stream, averages: bool, spl
             beside_a_kink(c, way, found.outer_slopes[way > 0], averages) if way else [0] * 4
         )
         changes += [weight * (b - a) for a, b in zip(old, new)]
-    size = maximum(*(or_else(abs(c.fourth[k]) / c.fourth_rounding[k], 0) for k in (-1, 2)))
+    size = found.angle / (c.rounding[-1] + c.rounding[1])
     halves = [weight * value for value in (*found.before, *found.after)]
     for k, value in enumerate([cell.real(), found.share, size, weight, *halves, *changes]):
         record[k] = value

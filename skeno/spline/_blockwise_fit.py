@@ -28,16 +28,20 @@ from ._slope_network import shipped_slope_network
 
 #: Cells that go through all steps together, while they are in the cache.
 _BLOCK = 6000
-#: Cells that a block shares with the next. A sample's pull at least halves with each cell, so the
-#: cut is felt only far below rounding.
+#: Samples further away than this do not move the curve, as a pull at least halves with each cell.
+SPLINE_REACH = 64
+#: Cells that a block shares with the next, so that the cut is felt only far below rounding.
 HALO = 96
+#: Lines of more samples take the network in float32, which is twice as fast. No one differentiates
+#: by finite differences there. The number of lines must not count, or they would affect each other.
+LONG_LINE = 10_000
 _JUMP, _CORNER, _LEFT = map(Columns._fields.index, ("is_jump", "corner", "left"))
 
 
 class Kinks(NamedTuple):
     """Cells with a kink, its share of the way through them, and the `Piece` of both halves.
 
-    A size is in multiples of float64's rounding error.
+    A size is a change of slope, in multiples of what float64's rounding can make.
     """
 
     cells: Array
@@ -71,14 +75,17 @@ def fit_spline(
     monotone: bool = False,
     split: bool = True,
     bounded: bool = True,
+    single: bool = False,
 ) -> Spline:
     """Fit all lines.
 
     With `averages` the secants are those, and smooth cells get quartics. Without `split`, a kink
     only counts as far as it is near a node. Unless `bounded`, smooth data is left to the cubic
-    spline even where that turns back between monotone samples.
+    spline even where that turns back between monotone samples. With `single` the network runs in
+    float32; see `LONG_LINE`.
     """
     total, network = len(cells.secant), shipped_slope_network(averages)
+    network = network.astype(np.float32) if single else network
     longest = min(total, _BLOCK + 2 * HALO)
     work = scratch((len(Columns._fields), -(-longest // 8) * 8 + 2 * MARGIN))
     buffers = network.activations(), scratch((HIGH + 1, BLOCK)), scratch((3, BLOCK))

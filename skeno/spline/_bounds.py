@@ -1,17 +1,19 @@
 """The bounds on a spline's pieces. They hold whatever slopes are proposed.
 
 Point values. A cubic with the secant d is monotone if both its end slopes lie between 0 and 3 d
-(Fritsch and Carlson). Letting them go a further u moves it by at most u h / 4, in a cell of width
-h. So u, which `below` and `above` both hold, is 0 where the four nearest samples are monotone. It
-grows with the secant that runs against the others, up to 4 R / h for the samples' range R.
+(Fritsch and Carlson). A left slope that is a further u higher, and a right one u lower, only raise
+it, by at most u h / 4 in a cell of width h. `above` holds that u, and `below` the one for lowering
+it. They are 0 unless the four nearest samples show a peak, or a trough. They grow with the secant
+that runs against the others, up to 4 R / h for the samples' range R.
 
 Averages. `below` and `above` are the least and the greatest value in a cell. The same rule, for
 the integral of the distance to each, gives the limits of the face values.
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ..kernels import Lanes, Operand, lanewise, maximum, minimum, shortcut, where
+from ..stencils import differences
 from ._columns import TINY, Columns, clipped, or_else, outward, valid
 
 #: How fast bounds widen as data stops being monotone. A parabola's peak needs 1 and a kink's 4.
@@ -22,6 +24,12 @@ _HIDDEN = 3
 #: A quartic term Q moves the slope by up to 0.193 Q, and each unit between the faces and their
 #: limits leaves half a unit between the parabola and its bounds.
 _QUARTIC_PER_SLACK = 2.5
+#: The rim of the ellipse is vertical where the other slope is 0. Cutting it off at this steepness
+#: keeps the curve from moving by the square root of a change in the samples.
+_STEEPEST_RIM = 30
+
+#: An end of a cell. "either" stands for limits that hold those of both.
+End = Literal["left", "right", "either"]
 
 
 class Piece(NamedTuple):
@@ -46,16 +54,26 @@ class Piece(NamedTuple):
         )
 
 
+def _peak_and_trough(steps: list[Lanes]) -> tuple[Lanes, Lanes]:
+    """Return the most by which `steps` both rise and later fall, and fall and later rise."""
+    rise = fall = peak = trough = steps[0].like(0)
+    for step in steps:
+        peak, trough = maximum(peak, minimum(rise, -step)), maximum(trough, minimum(fall, step))
+        rise, fall = maximum(rise, step), maximum(fall, -step)
+    return peak, trough
+
+
 @lanewise
 def write_point_bounds(c: Columns, widening: Lanes) -> None:
-    """Write u. A `widening` of 0 keeps every cell monotone, and 1 is the usual."""
+    """Write both u. A `widening` of 0 keeps every cell monotone, and 1 is the usual."""
     before, own, after = or_else(c.secant[-1], 0), c.secant[0], or_else(c.secant[1], 0)
-    against = minimum(maximum(before, own, after), -minimum(before, own, after))
     rise = own * c.width[0]
     samples = [-before * c.width[-1], rise, rise + after * c.width[1], 0]
-    span = maximum(*samples) - minimum(*samples)  # type: ignore[arg-type]
-    spare = minimum(_WIDENING * maximum(against, 0), 4 * span / c.width[0])
-    c.below[0] = c.above[0] = widening * spare
+    most = 4 * (maximum(*samples) - minimum(*samples)) / c.width[0]  # type: ignore[arg-type]
+    c.above[0], c.below[0] = (
+        widening * minimum(_WIDENING * size, most)
+        for size in _peak_and_trough([before, own, after])
+    )
 
 
 @lanewise
@@ -69,35 +87,37 @@ def write_average_bounds(c: Columns) -> None:
     near = or_else(before[0], own), or_else(after[0], own)
     row = [or_else(before[1], near[0]), near[0], own, near[1], or_else(after[1], near[1])]
     span = maximum(*row) - minimum(*row)
-    rise = fall = peak = trough = own.like(0)
-    for first, second in zip(row, row[1:]):
-        step = second - first
-        peak, trough = maximum(peak, minimum(rise, -step)), maximum(trough, minimum(fall, step))
-        rise, fall = maximum(rise, step), maximum(fall, -step)
+    peak, trough = _peak_and_trough(differences(row))
     inner = valid(before[0] + after[0])
     c.below[0] = minimum(own, *near) - where(inner, minimum(_WIDENING * trough, span), span)
     c.above[0] = maximum(own, *near) + where(inner, minimum(_WIDENING * peak, span), span)
 
 
-def end_limits(mean: Lanes, below: Lanes, above: Lanes, averages: bool) -> tuple[Lanes, Lanes]:
-    """Return the least and the greatest slope at either end of a piece; NaN for a gap."""
+def end_limits(
+    mean: Lanes, below: Lanes, above: Lanes, end: End, averages: bool
+) -> tuple[Lanes, Lanes]:
+    """Return the least and the greatest slope at one `end` of a piece; NaN for a gap."""
     if averages:
         return maximum(mean - 2 * (above - mean), below), minimum(mean + 2 * (mean - below), above)
-    return minimum(3 * mean, 0) - below, maximum(3 * mean, 0) + above
+    if end == "either":
+        below = above = maximum(below, above)
+    down, up = (above, below) if end == "right" else (below, above)
+    return minimum(3 * mean, 0) - down, maximum(3 * mean, 0) + up
 
 
-def cell_limits(c: Columns, k: int, averages: bool) -> tuple[Lanes, Lanes]:
+def cell_limits(c: Columns, k: int, end: End, averages: bool) -> tuple[Lanes, Lanes]:
     """Return the `end_limits` of cell `k`."""
-    return end_limits(c.secant[k], c.below[k], c.above[k], averages)
+    return end_limits(c.secant[k], c.below[k], c.above[k], end, averages)
 
 
-def node_limits(c: Columns, k: int, averages: bool) -> tuple[Lanes, Lanes]:
-    """Return the slopes that suit both cells at node `k`.
+def node_limits(c: Columns, k: int, averages: bool, loose: bool = False) -> tuple[Lanes, Lanes]:
+    """Return the slopes that suit both cells at node `k`; if `loose`, at either of their ends.
 
     At a step in averages none does. Then these are the slopes in between, from which each cell
     takes the nearest that it may have.
     """
-    (low, high), (next_low, next_high) = (cell_limits(c, at, averages) for at in (k - 1, k))
+    low, high = cell_limits(c, k - 1, "either" if loose else "right", averages)
+    next_low, next_high = cell_limits(c, k, "either" if loose else "left", averages)
     low, high = (
         maximum(or_else(low, next_low), next_low),
         minimum(or_else(high, next_high), next_high),
@@ -107,8 +127,9 @@ def node_limits(c: Columns, k: int, averages: bool) -> tuple[Lanes, Lanes]:
 
 def bounded(piece: Piece, below: Lanes, above: Lanes, averages: bool) -> Piece:
     """Return the nearest piece that keeps the bounds. Point values get no quartic term."""
-    low, high = end_limits(piece.mean, below, above, averages)
-    left, right = clipped(piece.left, low, high), clipped(piece.right, low, high)
+    low, high = end_limits(piece.mean, below, above, "left", averages)
+    left = clipped(piece.left, low, high)
+    right = clipped(piece.right, *end_limits(piece.mean, below, above, "right", averages))
     if not averages:
         return Piece(piece.mean, left, right, left.like(0))
     most = _QUARTIC_PER_SLACK * minimum(minimum(left, right) - low, high - maximum(left, right))
@@ -121,11 +142,13 @@ def _beyond_the_box(c: Columns, cell: int, other: int) -> tuple[Lanes, Lanes]:
     The monotone cubics fill an ellipse that reaches out to 4 d, and x³ lies on its rim. The other
     slope will end up between its proposed and its clipped value, and the rim is concave.
     """
-    secant, (low, high) = c.secant[cell], cell_limits(c, cell, False)
+    secant = c.secant[cell]
+    low, high = cell_limits(c, cell, "left" if other > cell else "right", False)
 
     def rim(slope: Lanes) -> Lanes:
         share = clipped(slope / secant, 0, 3)
-        return or_else(0.5 * ((3 * share * (4 - share)).call("sqrt") - share), 0)
+        excess = 0.5 * ((3 * share * (4 - share)).call("sqrt") - share)
+        return or_else(minimum(excess, _STEEPEST_RIM * share), 0)
 
     proposed = c.slope[other]
     extra = secant * minimum(rim(proposed), rim(clipped(proposed, *node_limits(c, other, False))))
@@ -170,8 +193,9 @@ def bounded_halves(
             turn, (low - 0.25 * below - chord) / scale, (high + 0.25 * above - chord) / scale
         )
         height = chord + share * rest * turn
-        unused = maximum(above - 4 * maximum(low - height, height - high, 0), 0)
-        limits = [(unused / (part + TINY),) * 2 for part in (share, rest)]
+        below = maximum(below - 4 * maximum(low - height, 0), 0)  # what the kink leaves unused
+        above = maximum(above - 4 * maximum(height - high, 0), 0)
+        limits = [(below / (part + TINY), above / (part + TINY)) for part in (share, rest)]
     means = secant + rest * turn, secant - share * turn
     return [
         bounded(half._replace(mean=mean), *pair, averages)  # type: ignore[arg-type]

@@ -19,6 +19,10 @@ _NOISE_LENIENCE = 0.5
 #: Where the widths differ by decades, a side's quartic magnifies any error in its samples. A break
 #: fades out between these factors. An even grid has 42, and a random one rarely reaches the first.
 _STABLE, _UNSTABLE = 1e5, 1e6
+#: The fourth differences beside a cell count as at least this share of the second ones, undivided.
+#: On exact polynomials they are 0, and the least error would decide which cell gets a break. What
+#: hangs on that is of the size of the second differences, so the curve moves at a bounded rate.
+_LEAST_BESIDE = 1e-3
 #: A cell with less than this share of a rival's priority gets nothing, so that a kink stays single.
 _OUTRANKED = 0.1
 #: A cell is taken for a jump between these multiples of the secants around it.
@@ -85,6 +89,11 @@ def _sizes(c: Columns, way: int) -> _Sizes:
     length = total([c.width[k * way] for k in range(1, 5)])
     third = maximum(abs(c.third[2 * way]), abs(c.third[3 * way])) / length
     reach, finest = length + c.width[0], minimum(*(c.rounding[k * way] for k in range(5)))
+    # The side sets slopes as far as its last sample, which feels the bend at the next.
+    beyond = where(valid(outer), c.second[nodes[-1] + 2 * way], 0)
+    bend = maximum(*(abs(c.second[node]) for node in nodes), abs(beyond))
+    width = 0.25 * length  # undivided, a second difference is 2 h² times this, and a fourth 24 h⁴
+    inner = maximum(inner, _LEAST_BESIDE * bend / (12 * width * width))
     sizes = (
         across,
         maximum(inner, or_else(outer, inner + 0.5 * third), errors[1]),

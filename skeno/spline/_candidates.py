@@ -129,7 +129,7 @@ def _window(c: Columns, given: Row, fill: Callable[[Row], Row], averages: bool) 
     quartic = centred[0] + (h[1] + h[2]) / total(h[1:5]) * (centred[1] - centred[0])
     sextic = quartic + 0.1 * h[2] * h[3] * ((third[0] + third[3]) - (third[1] + third[2]))
 
-    outer = node_limits(c, 0, averages)
+    outer = node_limits(c, 0, averages, loose=True)  # as in training; the strict ones come last
     low, high = (clipped(limit, *outer) for limit in _own_limits(d, given, averages))
 
     def within(slopes: Row) -> Row:

@@ -17,8 +17,8 @@ _KINK_FROM = 0.25
 #: Sides that miss each other by this share of their angle times the cell's width make no kink.
 _MISS = 0.1
 #: A kink fades in between these multiples of the change of slope that the sides' curvatures give.
-#: Below them the data may as well have a mere change of curvature.
-_BLUNT, _SHARP = 0.75, 1.5
+#: Below them the sides cross again within a cell, so the data may as well just change curvature.
+_BLUNT, _SHARP = 0.5, 1.0
 #: Within this share of a cell from a node, a kink's change of slope may in part fall on that node.
 NEAR_NODE = 0.02
 #: A kink this near a node, as a share of the cell, is on it.
@@ -32,6 +32,7 @@ class Break(NamedTuple):
     share: Lanes
     weight: Lanes
     is_jump: Lanes
+    angle: Lanes
     before: Piece
     after: Piece
     outer_slopes: tuple[Lanes, Lanes]
@@ -42,7 +43,7 @@ class _Crossing(NamedTuple):
 
     share: Lanes  #: of the way through the cell; 0 or 1 if they do not cross in it
     miss: Lanes  #: how far apart they then stay, over the cell's width
-    angle: Lanes  #: the mean difference of their slopes,
+    angle: Lanes  #: the difference of their slopes there, which two cells find alike on their node,
     bend: Lanes  #: and how much that difference changes over the cell
 
 
@@ -63,7 +64,9 @@ def resolve_break(c: Columns, averages: bool, split: bool) -> Break:
     if not split:
         weight = weight * ((1 - 2 * share) * (1 - 2 * share) + TINY)
         share = where(share < 0.5, 0, 1)
-    return Break(crossing.share, weight, is_jump, *_halves(c, left, right, share, averages))
+    return Break(
+        crossing.share, weight, is_jump, crossing.angle, *_halves(c, left, right, share, averages)
+    )
 
 
 def _cross(c: Columns, left: Side, right: Side) -> _Crossing:
@@ -76,15 +79,15 @@ def _cross(c: Columns, left: Side, right: Side) -> _Crossing:
         return share * (a - secant) + (1 - share) * (b - secant), slope_a - slope_b
 
     (start, first_turn), (end, last_turn) = gap(h.like(0)), gap(h.like(1))
-    angle = end - start
-    root = Variable(clipped(-start / angle, 0, 1))
+    chord = end - start
+    root = Variable(clipped(-start / chord, 0, 1))
     for _ in loop(0, _NEWTON_STEPS):  # near the chord's slope, so that no step can run wild
         value, turn = gap(root.value)
-        root.value = clipped(root.value - value / (angle * clipped(turn / angle, 0.5, 2)), 0, 1)
+        root.value = clipped(root.value - value / (chord * clipped(turn / chord, 0.5, 2)), 0, 1)
     return _Crossing(
         share=where(root.value > _ON_NODE, where(root.value < 1 - _ON_NODE, root.value, 1), 0),
         miss=maximum(minimum(start, end), -maximum(start, end), 0),
-        angle=abs(angle),
+        angle=abs(gap(root.value)[1]),
         bend=abs(last_turn - first_turn),
     )
 
@@ -102,8 +105,8 @@ def _halves(
     h, rest = c.width[0], 1 - share
     first, last = (side.slopes(h.like(0))[1] for side in (left, right))
     if not averages:  # so that the halves join the cells beside them smoothly
-        first = clipped(first, *cell_limits(c, -1, False))
-        last = clipped(last, *cell_limits(c, 1, False))
+        first = clipped(first, *cell_limits(c, -1, "right", False))
+        last = clipped(last, *cell_limits(c, 1, "left", False))
     (a, slope_a), (b, slope_b) = left.slopes(share * h), right.slopes(rest * h)
     cubes = [(part * h) * (part * h) * (part * h) for part in (share, rest)]
     halves = [

@@ -16,6 +16,9 @@ _PENALTY = 0.35
 #: Slopes move by at most this many times the evidence. A ratio of sizes in its place would let a
 #: faint second corner switch the treatment of a sharp one.
 _LEVERAGE = 10
+#: Up to this many times the resolution, a turn's root is replaced by its chord, since a root's
+#: slope at 0 would make the curve leap.
+_LINEAR_BELOW = 500
 
 
 @lanewise
@@ -24,10 +27,13 @@ def write_corners(c: Columns) -> None:
 
     Both are square roots, so that many corners count for more than a few sharp fronts.
     """
-    floor = 2 * (c.rounding[-1] + c.rounding[0]) + (c.resolution[-1] + c.resolution[0])
+    resolution = c.resolution[-1] + c.resolution[0]
+    floor = 2 * (c.rounding[-1] + c.rounding[0]) + resolution
+    per_linear = 1 / (_LINEAR_BELOW * resolution + TINY)
 
     def root(turn: Lanes) -> Lanes:
-        return maximum(turn - floor, 0).call("sqrt")
+        size = maximum(turn - floor, 0)
+        return (size * minimum(size * per_linear, 1)).call("sqrt")
 
     before, own, after = (abs(c.secant[k] - c.secant[k - 1]) for k in (-1, 0, 1))
     # Corners that are known as kinks have smooth sides, which may curve.

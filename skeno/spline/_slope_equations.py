@@ -14,6 +14,9 @@ from ._elimination import LOWER, RIGHT_SIDE, UPPER
 #: The network takes over between these ratios of fourth to second differences, both undivided.
 #: A wave has them at 11 and at 7 samples a period. With more, the cubic spline is as good as any.
 _RESOLVED, _ROUGH = 0.3, 0.8
+#: The second differences count as at least this share of the first, since on a straight line that
+#: ratio is 0 / 0. Averages need no such floor: their line is level, and the bounds keep it so.
+_LEAST_BEND = 1e-4
 
 
 def _mean_size(values: list[Lanes]) -> Lanes:
@@ -23,14 +26,18 @@ def _mean_size(values: list[Lanes]) -> Lanes:
 
 
 @lanewise
-def write_roughness(c: Columns) -> Lanes:
+def write_roughness(c: Columns, *, averages: bool) -> Lanes:
     """Write the share of each node's slope that the network sets."""
+    slope = maximum(*(abs(or_else(c.secant[k], 0)) for k in (-1, 0)))
+
+    def floored(second: Lanes, h: Lanes) -> Lanes:
+        return (second if averages else maximum(second, _LEAST_BEND * slope / h)) + TINY
 
     def inner() -> list[Lanes]:
         h = maximum(*(c.width[k] for k in range(-2, 2)))
         fourth = total([abs(c.fourth[k]) for k in (-1, 0, 1)]) * (1 / 3)
         second = total([abs(c.second[k]) for k in range(-2, 3)]) * (1 / 5)
-        return [12 * h * h * fourth / (second + TINY)]
+        return [12 * h * h * fourth / floored(second, h)]
 
     def general() -> list[Lanes]:
         before, after = outward(c.secant, -1, -1, 3), outward(c.secant, 0, 1, 3)
@@ -42,9 +49,9 @@ def write_roughness(c: Columns) -> Lanes:
             return [where(valid(cut[cell]), column[k], cut[cell]) for k, cell in zip(places, cells)]
 
         fourths, second = sizes(c.fourth, range(-3, 4)), _mean_size(sizes(c.second, range(-2, 3)))
-        ratio = or_else(12 * h * h * _mean_size(fourths) / (second + TINY), 0)
+        ratio = or_else(12 * h * h * _mean_size(fourths) / floored(second, h), 0)
         # A lone fourth difference can be small by chance, and four samples have none.
-        third = 3 * h * _mean_size(sizes(c.third, range(-3, 3), True)) / (second + TINY)
+        third = 3 * h * _mean_size(sizes(c.third, range(-3, 3), True)) / floored(second, h)
         alone = total([where(valid(fourth), 1, 0) for fourth in fourths]) < 2
         return [where(plain, inner()[0], where(alone, maximum(ratio, third), ratio))]
 

@@ -5,7 +5,9 @@ the sums e and o of the two halves a unit makes (e + o)₊ and (e − o)₊, whi
 passes on their sum and their difference. That is a plain ReLU network of twice the width, at half
 of its cost.
 
-It runs in float32, since its outputs only weigh slopes that are in float64.
+It runs in float64, or for speed in float32. Its outputs only weigh slopes that are in float64, so
+float32 costs no accuracy. But it makes the curve a staircase in the samples, with steps of 1e-7,
+which is where finite differences look.
 """
 
 import functools
@@ -34,20 +36,24 @@ class SlopeNetwork(NamedTuple):
     odd: Any
 
     @classmethod
-    def of(cls, arrays: list[Array]) -> "SlopeNetwork":
+    def of(cls, arrays: list[Array], dtype: Any = np.float64) -> "SlopeNetwork":
         """Take the first layer's even and odd weights, then the second's, and so on."""
-        layers = [np.ascontiguousarray(array, np.float32) for array in arrays]
+        layers = [np.ascontiguousarray(array, dtype) for array in arrays]
         return cls(tuple(layers[0::2]), tuple(layers[1::2]))
+
+    def astype(self, dtype: Any) -> "SlopeNetwork":
+        """Return the network that runs in `dtype`."""
+        return self.of([weights for layer in zip(*self) for weights in layer], dtype)
 
     def activations(self) -> Array:
         """Return one thread's work space: for each layer its odd inputs, even ones, and a 1."""
         n_rows = sum(weights.shape[1] for weights in self.even + self.odd)
-        return scratch((n_rows + 2 * len(self.even[-1]), BLOCK), 1, np.float32)
+        return scratch((n_rows + 2 * len(self.even[-1]), BLOCK), 1, self.even[0].dtype)
 
     def run(self, count: Integer, a: Stream) -> Integer:
         """In traced code: take `count` columns of inputs, and return the first row of outputs."""
         source, how = count * 0, {"padded": True, "lanes": "two registers"}
-        with precision(32):
+        with precision(a.kind.dtype.bitwidth):
             for depth, (even, odd) in enumerate(zip(self.even, self.odd), start=1):
                 n_units, middle = even.length(), source + odd.length(1)
                 target = middle + even.length(1)

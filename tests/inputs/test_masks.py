@@ -179,6 +179,9 @@ MISSING = [
     ("remap", "averages", LINE, lambda a: skeno.remap(a, EDGES, [0, 12])),
     ("remap", "edges", EDGES, lambda a: skeno.remap([np.nan] * 2 + [1] * 10, a, EDGES)),
     ("remap", "new_edges", EDGES, lambda a: skeno.remap(LINE, EDGES, a)),
+    ("resample", "values", LINE, lambda a: skeno.resample(a, LINE, EDGES)),
+    ("resample", "x", LINE, lambda a: skeno.resample(LINE**2, a, EDGES)),
+    ("resample", "new_x", LINE, lambda a: skeno.resample(LINE, LINE, a)),
     ("fill_gaps", "values", LINE, skeno.fill_gaps),
     ("GapImputer", "X", rows(6), lambda a: np.asarray(skeno.GapImputer().fit_transform(a))),
 ]

@@ -149,6 +149,20 @@ def test_it_is_near_the_best_of_scipy_on_real_lines(rng):
         assert ours < 1.06 * min(peers)
 
 
+def test_rounding_is_seldom_listed_in_short_tables_but_typed_corners_are(rng):
+    x = np.arange(13) * 0.085
+    assert ENOSpline(x, np.log1p(x).round(2)).kinks.size == 0
+    n_listing = 0
+    for law in [np.log1p, np.sqrt, np.sin, np.exp, np.arctan] * 100:
+        x = np.arange(rng.integers(8, 30)) * rng.uniform(0.02, 0.15)
+        f = ENOSpline(x, law(x).round(2))
+        n_listing += bool(f.kinks.size or f.jumps.size)
+    assert n_listing <= 15
+    assert_allclose(
+        ENOSpline(range(13), np.minimum(18 - 3 * abs(np.arange(13) - 6), 12)).kinks, [4, 8]
+    )
+
+
 def test_a_repeated_x_is_a_jump_or_a_kink():
     x, y = [0, 1, 2, 2, 3, 3, 4, 5, 5, 6], [0, 1, 4, 9, 7, 0, 1, 2, 2, 0]
     for way in (1, -1):

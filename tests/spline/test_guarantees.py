@@ -65,6 +65,23 @@ def test_cells_stay_near_their_four_samples_and_are_monotone_with_them(rng, any_
             assert (sign * np.diff(values, axis=0) >= -rounding)[:, monotone].all()
 
 
+@pytest.mark.parametrize("shape", [(-1,), (-1, 1)], ids=["split", "bridged"])
+def test_a_cell_rises_only_at_a_peak_and_falls_only_at_a_trough(rng, any_weights, shape):
+    for x, y in tables(rng, 400, decades=2):
+        near = nearest(y, 1, 2)[:, :-1]
+        values = ENOSpline(x, y.reshape(shape))(in_cells(x)).reshape(len(SHARES), -1)
+        for sign in (1, -1):
+            steps = sign * np.diff(near, axis=0)
+            peak = (np.logical_or.accumulate(steps > 0) & (steps < 0)).any(axis=0)
+            excess = (sign * values).max(axis=0) - (sign * near[1:3]).max(axis=0)
+            assert (excess <= 1e-9 * abs(near).max(axis=0))[~peak].all()
+
+
+def test_a_wide_flat_peak_does_not_dip():
+    f = ENOSpline([1, 2, 3, 13, 14, 15], [4, 0, 9, 9, 2, 7])
+    assert f(np.linspace(3, 13, 101)).min() >= 9 - 1e-12
+
+
 def test_remap_stays_near_its_five_averages_and_conserves_them(rng, any_weights):
     for x, y in tables(rng, 300, decades=4):
         edges = np.append(0, x)

@@ -26,11 +26,12 @@ def plain(network, odd, even):
     return np.vstack([one - other, one + other]) / 2
 
 
+@pytest.mark.parametrize(("dtype", "error"), [("f4", 1e-4), ("f8", 1e-12)])
 @pytest.mark.parametrize("averages", [False, True])
-def test_the_kernel_agrees_with_a_plain_relu_network(rng, averages):
-    network = shipped_slope_network(averages)
+def test_the_kernel_agrees_with_a_plain_relu_network(rng, averages, dtype, error):
+    network = shipped_slope_network(averages).astype(dtype)
     n_odd, n_even = network.odd[0].shape[1], network.even[0].shape[1] - 1
     inputs, work = rng.uniform(-1, 1, (n_odd + n_even, BLOCK)), network.activations()
     work[: len(inputs)] = inputs
     outputs = work[int(forward(network, BLOCK, work)) :, :BLOCK]
-    assert_allclose(outputs, plain(network, inputs[:n_odd], inputs[n_odd:]), atol=1e-4)
+    assert_allclose(outputs, plain(network, inputs[:n_odd], inputs[n_odd:]), atol=error)

@@ -150,7 +150,7 @@ def _halves(kinks: Kinks, starts: Array, stops: Array, means: Array) -> tuple[Ar
 
 
 def remap_columns(
-    averages: Array, edges: Array, new_edges: Array, monotone: bool, eps: float
+    averages: Array, edges: Array, new_edges: Array, monotone: bool, single: bool, eps: float
 ) -> Array:
     """Remap the rows of float64 `averages`. All edges rise, and have a row for each.
 
@@ -171,8 +171,10 @@ def remap_columns(
     stops = np.append(starts[1:], 0)
     stops[bounds[1:] - 1] = starts[bounds[1:] - 1]  # the gap after each column
 
-    (*pieces,), kinks, *_ = fit_spline(cells, averages=True)
+    (*pieces,), kinks, *_ = fit_spline(cells, averages=True, single=single)
     if monotone:
+        _, left, right, _ = pieces  # a cell with a jump has the faces of its two halves
+        left[kinks.cells], right[kinks.cells] = kinks.halves[0, 1], kinks.halves[1, 2]
         limited = np.zeros((3, len(starts)))
         _limit(len(starts) - 2 * PAD, *inside(*pieces[:3]), tuple(inside(*limited[:2])))
         pieces[1:] = limited

@@ -38,7 +38,7 @@ def _spline_midpoints(lines: Array) -> Array:
     """Return the midpoints along the last axis, in the same range as the network's must be."""
     n = lines.shape[-1]
     flat = Lines.of_columns(np.arange(float(n)), lines.reshape(-1, n).T)
-    pieces = fit_spline(Cells.of_points(*flat), split=False, bounded=False).pieces
+    pieces = fit_spline(Cells.of_points(*flat), split=False, bounded=False, single=True).pieces
     y, bulge = (a.reshape(lines.shape) for a in (flat.y, (pieces.left - pieces.right)[PAD:-PAD]))
     first = (np.arange(n - 1) - 2).clip(0, max(n - _NEAR, 0))
     limits = widened_range([y[..., first + k] for k in range(min(n, _NEAR))], _ARRAY_OPS)

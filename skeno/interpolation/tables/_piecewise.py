@@ -10,6 +10,9 @@ from ...support import Array
 #: A periodic line's last sample repeats its first if they differ by at most this share of its
 #: range, which allows for float32, plus this share of their size, which allows for a large offset.
 _SEAM_OF_RANGE, _SEAM_OF_SIZE = 1e-6, 1e-15
+#: From this share of its range on, the difference is a jump. In between the fit goes gradually from
+#: the one reading to the other, so that the curve does not leap.
+_OPEN_SEAM = 1e-3
 
 
 class Pieces(NamedTuple):
@@ -58,7 +61,7 @@ def merge(parts: list[tuple[Any, Pieces]], n_lines: int, extra: Any = ()) -> Pie
         breaks = np.append(breaks[0], breaks)
     if any(part.breaks[-2] == breaks[-1] for _, part in parts):
         breaks = np.append(breaks, breaks[-1])
-    c = np.empty((len(parts[0][1].c), len(breaks) - 1, n_lines))
+    c = np.zeros((len(parts[0][1].c), len(breaks) - 1, n_lines))
     for columns, part in parts:
         c[..., columns] = part.on(breaks)
     return Pieces(breaks, c, kinks, jumps)
@@ -70,8 +73,10 @@ def periodic(fit: Callable[[Array, Array], Pieces], x: Array, y: Array, reach: i
     A line whose last sample does not repeat its first has a jump there, and is fitted as it is.
     """
     y, n = np.asarray(y, np.float64), len(x) - 1
-    tolerance = _SEAM_OF_RANGE * np.ptp(y, axis=0) + _SEAM_OF_SIZE * np.abs(y[0])
-    closed = np.abs(y[0] - y[-1]) <= tolerance
+    seam, span = y[-1] - y[0], np.fmax.reduce(y) - np.fmin.reduce(y)
+    excess = np.abs(seam) - _SEAM_OF_RANGE * span - _SEAM_OF_SIZE * np.abs(y[0])
+    openness = np.where(excess <= 0, 0, np.fmin(excess / (_OPEN_SEAM * span), 1))
+    closed, opened = openness < 1, openness > 0
     turns, places = np.divmod(np.arange(-reach, n + reach + 1), n)
     turns[reach + n], places[reach + n] = 0, n
     wide = x[places] + turns * (x[-1] - x[0])
@@ -79,10 +84,17 @@ def periodic(fit: Callable[[Array, Array], Pieces], x: Array, y: Array, reach: i
     merged = (np.diff(wide) > 0) != (np.diff(x) > 0)[np.arange(-reach, n + reach) % n]
     if not closed.any() or x[0] == x[1] or x[-2] == x[-1] or merged.any():
         return fit(x, y)
-    breaks, c, kinks, jumps = fit(wide, y[places][:, closed])
+    breaks, c, kinks, jumps = fit(wide, y[places][:, closed] + turns[:, None] * seam[closed])
     first, last = np.searchsorted(breaks, x[[0, -1]])
     inside = (found[(found >= x[0]) & (found < x[-1])] for found in (kinks, jumps))
     wrapped = Pieces(breaks[first : last + 1], c[:, first:last], *inside)
-    if closed.all():
+    if not opened.any():
         return wrapped
-    return merge([(closed, wrapped), (~closed, fit(x, y[:, ~closed]))], y.shape[1])
+    plain = fit(x, y[:, opened])
+    both = merge(
+        [(np.flatnonzero(closed), wrapped), (len(seam) + np.flatnonzero(opened), plain)],
+        2 * len(seam),
+    )
+    of_wrapped, of_plain = np.split(both.c, 2, axis=2)
+    blend = of_wrapped + openness * (of_plain - of_wrapped)
+    return both._replace(c=np.where(closed, blend, of_plain))

@@ -18,28 +18,18 @@ from ...inputs import (
     to_times,
     unwrap,
 )
-from ...support import Array, Public, check_flag, warn
+from ...support import Array, Public, warn
+from ._continuation import DEGREES, check_extrapolate, end_pieces, evaluate_piece
 from ._piecewise import Pieces
+from ._roots import find_roots
 from ._table import Table
 
 _PLAIN = ("c", "x", "extrapolate", "axis")
-_EPS = float(np.finfo(float).eps)
 #: In place of a unit, in a spline stored before units were: quantities are taken as they come.
 _UNRECORDED = NotImplemented
-#: A root within this share of a piece's width from its end is that end. Rounding moves a double
-#: root by about the square root of `_EPS`.
-_SAME_ROOT = 1e-6
 #: Extrapolation can put a root beyond all dates. It is kept within this many lengths of the table,
 #: but always within 30 years and never beyond 300,000, in seconds.
 _ROOT_REACH, _MIN_ROOT_SECONDS, _MAX_ROOT_SECONDS = 1e3, 1e9, 1e13
-
-
-def check_extrapolate(extrapolate: Any) -> bool:
-    """Check the argument, and tell whether it is "periodic"."""
-    wraps = isinstance(extrapolate, str) and extrapolate == "periodic"
-    if extrapolate is not None and not wraps:
-        check_flag(extrapolate, "extrapolate")
-    return wraps
 
 
 def _scipys_own() -> dict[str, Any]:
@@ -91,6 +81,8 @@ class TablePolynomial(PPoly, metaclass=Public):
     _y_unit: Any = None
     #: True for a derivative or antiderivative of quantities, whose unit is not worked out.
     _derived_unit = False
+    #: How often this was differentiated, less how often integrated. Its ends go on accordingly.
+    _n_derivatives = 0
 
     def _hold(self, pieces: Pieces, table: Table, extrapolate: Any) -> None:
         """Become the polynomial `pieces`, which was fitted to `table`."""
@@ -102,8 +94,7 @@ class TablePolynomial(PPoly, metaclass=Public):
             for name, value in _SHARED_STATE:
                 setattr(self, name, value)
         self.c, self.x, self.axis = c, pieces.breaks, table.axis
-        wraps = isinstance(extrapolate, str)
-        self.extrapolate = extrapolate if wraps else extrapolate is None or bool(extrapolate)
+        self.extrapolate = check_extrapolate(extrapolate)
         self.origin, self._zoned = table.origin or (None, None)
         self._x_unit, self._y_unit = table.x_unit, table.y_unit
         self.kinks = to_times(pieces.kinks, table.origin)
@@ -135,7 +126,22 @@ class TablePolynomial(PPoly, metaclass=Public):
 
     def __call__(self, x: Any, nu: int = 0, extrapolate: Any = None) -> Array:
         """Evaluate the interpolant, or its derivative of order `nu`. A masked `x` gives NaN."""
-        return super().__call__(self._near(self._positions(x, "x")), nu, extrapolate)
+        x, ends = self._positions(x, "x"), self._end_pieces(extrapolate)
+        if ends is None:
+            return super().__call__(self._near(x), nu, extrapolate)
+        x, (first, last) = np.asarray(x, np.float64), self.x[[0, -1]]
+        values = super().__call__(x.clip(first, last), nu, True)
+        by_query = np.moveaxis(values, range(self.axis, self.axis + x.ndim), range(x.ndim))
+        for side, (beyond, end) in enumerate(((x < first, first), (x > last, last))):
+            by_query[beyond] = evaluate_piece(ends[:, side], x[beyond] - end, nu)
+        return values
+
+    def _end_pieces(self, extrapolate: Any) -> Array | None:
+        """Return what holds beyond the ends for "linear" and "constant", and else None."""
+        extrapolate = self.extrapolate if extrapolate is None else extrapolate
+        if not isinstance(extrapolate, str) or check_extrapolate(extrapolate) == "periodic":
+            return None
+        return end_pieces(self.c, self.x, DEGREES[extrapolate] - self._n_derivatives)
 
     def _near(self, x: Any) -> Any:
         """Move what lies beyond a repeated end close to it, since 0 times infinity is NaN."""
@@ -151,6 +157,14 @@ class TablePolynomial(PPoly, metaclass=Public):
         start, stop = _scalar(self._positions(a, "a"), "a"), _scalar(self._positions(b, "b"), "b")
         if math.isnan(start) or math.isnan(stop):
             return np.full(self.c.shape[2:], np.nan, self.c.dtype)
+        if (ends := self._end_pieces(extrapolate)) is not None:
+            limits, (first, last) = np.array([start, stop]), self.x[[0, -1]]
+            total = super().integrate(*limits.clip(first, last), True)
+            for side, distances in enumerate(
+                (np.minimum(limits - first, 0), np.maximum(limits - last, 0))
+            ):
+                total = total + np.diff(evaluate_piece(ends[:, side], distances, -1), axis=0)[0]
+            return np.asarray(total)
         # Beyond a repeated end whose row is 0, there is nothing to add, even up to infinity.
         start, stop = (
             t if math.isfinite(t) or self(t).any() else float(self._near(t)) for t in (start, stop)
@@ -163,15 +177,16 @@ class TablePolynomial(PPoly, metaclass=Public):
 
     def derivative(self, nu: int = 1) -> Self:
         """Return the derivative of order `nu`; per second, for times."""
-        return self._pass_on(super().derivative(nu), nu)
+        return self.antiderivative(-nu) if nu < 0 else self._pass_on(super().derivative(nu), nu)
 
     def antiderivative(self, nu: int = 1) -> Self:
         """Return the antiderivative of order `nu`; over seconds, for times."""
-        return self._pass_on(super().antiderivative(nu), nu)
+        return self.derivative(-nu) if nu <= 0 else self._pass_on(super().antiderivative(nu), -nu)
 
     def _pass_on(self, other: Self, nu: int) -> Self:
         """Make `other`, a derivative or an antiderivative, read its arguments as this one does."""
         other.origin, other._zoned = self.origin, self._zoned
+        other._n_derivatives = self._n_derivatives + nu
         other._x_unit, other._y_unit = self._x_unit, self._y_unit
         has_units = self._x_unit is not None or self._y_unit is not None
         other._derived_unit = self._derived_unit or (has_units and nu != 0)
@@ -181,26 +196,23 @@ class TablePolynomial(PPoly, metaclass=Public):
         """Return the points, or the times, at which the interpolant equals `y`.
 
         As in `PPoly.solve`, a piece that equals `y` throughout gives its start and then NaN. A
-        repeated first or last x whose row holds `y` gives that x alone.
+        repeated first or last x whose row holds `y` gives that x alone, and so does an end beyond
+        which the curve stays at `y`.
         """
         level = self._level(y)
         if self.c.dtype.kind == "c":
             raise ValueError("roots can be found only for real y, but this interpolant is complex")
+        c, x, ends = self.c, self.x, self._end_pieces(extrapolate)
         extrapolate = self.extrapolate if extrapolate is None else extrapolate
-        c = self.c
-        # LAPACK fails on NaN, but SciPy does not call it for a constant, and finds no root in NaN.
-        undefined = np.isnan(c).any(axis=0) | (not math.isfinite(level))
-        if undefined.any():
-            c = np.where(undefined, 0.0, c)
-            c[-1, undefined] = np.nan
-        roots = PPoly.construct_fast(c, self.x).solve(
-            level if math.isfinite(level) else 0.0, discontinuity, extrapolate
-        )
-        if c.ndim == 2:
-            return self._completed(roots, c, level)
+        if ends is not None:  # they become pieces of no width, in place of any that are there
+            inner = slice(int(x[0] == x[1]), len(x) - 1 - int(x[-2] == x[-1]))
+            c = np.concatenate([ends[:, :1], c[:, inner], ends[:, 1:]], axis=1)
+            x, extrapolate = np.concatenate([x[:1], x[inner], x[-1:], x[-1:]]), True
+        roots = np.empty(c.shape[2:], object)
         for index in np.ndindex(roots.shape):
-            roots[index] = self._completed(roots[index], c[:, :, *index], level)
-        return roots
+            found = find_roots(c[:, :, *index], x, level, discontinuity, extrapolate)
+            roots[index] = self._as_given(found)
+        return roots[()] if c.ndim == 2 else roots
 
     def _level(self, y: Any) -> float:
         if self._derived_unit and self._y_unit is not _UNRECORDED:
@@ -213,20 +225,9 @@ class TablePolynomial(PPoly, metaclass=Public):
             return _scalar(level, "y")
         return _scalar(_magnitudes(y, "y", self._y_unit), "y")
 
-    def _completed(self, roots: Array, c: Array, level: float) -> Array:
-        """Correct the `roots` of the line `c` at both ends, and return them as numbers or times."""
-        x = self.x
-        # A first piece of zero width and a flat second one both report their start.
-        if len(roots) > 1 and roots[0] == roots[1]:
-            roots = roots[1:]
-        # No piece continues from the last one that has a width, so rounding could hide a root at
-        # its end. The tolerance allows for the rounding of a fit, which doubles with each order.
-        k = -2 if len(x) > 2 and x[-2] == x[-1] else -1
-        end, width, last = x[k], x[k] - x[k - 1], c[:, k]
-        tolerance = 2 ** (len(last) + 2) * _EPS * np.polyval(np.abs(last), width)
-        if last[:-1].any() and abs(np.polyval(last, width) - level) <= tolerance:
-            others = roots[~(np.abs(roots - end) <= _SAME_ROOT * width)]
-            roots = np.insert(others, np.count_nonzero(~(others > end)), end)
+    def _as_given(self, roots: Array) -> Array:
+        """Return `roots` as the samples were given: numbers, or times."""
+        end = self.x[-1]
         if self.origin is not None:
             reach = min(max(_ROOT_REACH * end, _MIN_ROOT_SECONDS), end + _MAX_ROOT_SECONDS)
             roots = roots[~(np.abs(roots) > reach)]

@@ -4,10 +4,13 @@ import numpy as np
 
 from ...spline import EPS, NEAR_NODE, PAD, Cells, Lines, Spline
 from ...support import Array
-from ._rounding import MIN_WINDOWS, rounding_errors
+from ._rounding import FEWEST_WINDOWS, rounding_errors
 
-#: A break is listed if it is this many times what the rounding of its line can make.
-_ABOVE_ROUNDING = 2
+#: A break is listed if it is this many times what the rounding of its line can make. Whole numbers
+#: may be exact, so no more is asked: a turn of 3 is listed, where rounding makes up to 2.
+_ABOVE_ROUNDING = 1.25
+#: And it must be this many times what float64's can make, which leaves room for that of x.
+_ABOVE_FLOAT64 = 4
 
 
 def list_breaks(lines: Lines, cells: Cells, spline: Spline, places: Array) -> tuple[Array, Array]:
@@ -24,10 +27,13 @@ def list_breaks(lines: Lines, cells: Cells, spline: Spline, places: Array) -> tu
     rise = abs(cells.secant[steep] - 0.5 * (cells.secant[steep - 1] + cells.secant[steep + 1]))
     sizes = [
         spline.kinks.sizes,
-        turns / (2 * (cells.rounding[nodes - 1] + cells.rounding[nodes])),
+        turns / (cells.rounding[nodes - 1] + cells.rounding[nodes]),
         rise / (2 * cells.rounding[steep]),
     ]
-    least = _ABOVE_ROUNDING * rounding_multiples(lines, np.concatenate([at, nodes, steep]) - PAD)
+    least = _ABOVE_ROUNDING * rounding_multiples(
+        lines, np.concatenate([at, nodes, steep]) - PAD, lenient=True
+    )
+    least = np.maximum(least, _ABOVE_FLOAT64)
     kinked, cornered, jumped = np.split(
         np.concatenate(sizes) > least, [len(at), len(at) + len(nodes)]
     )
@@ -52,15 +58,15 @@ def _distinct(x: Array, cells: Array, places: Array, weights: Array) -> Array:
     return places[order[np.unique(groups, return_index=True)[1]]]
 
 
-def rounding_multiples(lines: Lines, samples: Array) -> Array:
+def rounding_multiples(lines: Lines, samples: Array, lenient: bool = False) -> Array:
     """Return how far the line of each of `samples` was rounded, in multiples of float64's error."""
     x, y, starts = lines
     owners, inverse = np.unique(np.searchsorted(starts, samples, "right") - 1, return_inverse=True)
     counts = np.diff(starts)
-    if counts[owners].max(initial=0) <= MIN_WINDOWS:
+    if counts[owners].max(initial=0) <= FEWEST_WINDOWS:
         return np.ones(len(samples))
     if len(owners) < len(counts):
         kept = np.repeat(np.isin(np.arange(len(counts)), owners), counts)
         x, y, starts = x[kept], y[kept], np.append(0, np.cumsum(counts[owners]))
     sizes = np.maximum(np.maximum.reduceat(y, starts[:-1]), -np.minimum.reduceat(y, starts[:-1]))
-    return (rounding_errors(x, y, starts) / (EPS * sizes))[inverse]
+    return (rounding_errors(x, y, starts, lenient) / (EPS * sizes))[inverse]

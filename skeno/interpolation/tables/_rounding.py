@@ -24,7 +24,10 @@ _MAX_PLACES = 256
 #: A long line is searched for such places at a stride that leaves about this many cells.
 _SEARCHED_CELLS = 16 * _MAX_PLACES
 #: A quantum needs this many windows that look rounded. Exact data has a few at each kink or jump.
-MIN_WINDOWS = 32
+_MIN_WINDOWS = 32
+#: For a lenient estimate, half of a short line's windows are enough, from this many on. One break
+#: in exact data spoils at most four.
+FEWEST_WINDOWS = 5
 #: A window looks rounded if its residual lies between these shares of the quantum. Below, it is
 #: as good as exact. Rounding gives at most a half, and float64's own error a little more.
 _MIN_RESIDUAL, _MAX_RESIDUAL = 0.02, 0.51
@@ -49,12 +52,12 @@ _FLOAT_TYPES = tuple(
 
 def rounding_error(x: Array, y: Array) -> float:
     """Estimate the largest rounding error in the finite float64 line `y`, sampled at `x`."""
-    if len(y) <= MIN_WINDOWS:  # too short to tell, so a short table need not compile the kernel
+    if len(y) <= _MIN_WINDOWS:  # too short to tell, so a short table need not compile the kernel
         return _EPS * float(np.abs(y).max())
     return float(rounding_errors(x, y, np.array([0, len(y)]))[0])
 
 
-def rounding_errors(x: Array, y: Array, starts: Array) -> Array:
+def rounding_errors(x: Array, y: Array, starts: Array, lenient: bool = False) -> Array:
     """Return `rounding_error` for each line ``starts[k]:starts[k + 1]`` of flat `x` and `y`."""
     errors = np.empty(len(starts) - 1)
     max_windows = (_WIDTH - 1) * _MAX_PLACES
@@ -63,6 +66,7 @@ def rounding_errors(x: Array, y: Array, starts: Array) -> Array:
         np.require(x, np.float64, ["C", "A", "W"]),
         np.require(y, np.float64, ["C", "A", "W"]),
         np.require(starts, np.int64, ["C", "A", "W"]),
+        lenient,
         errors,
         np.empty(max_windows, np.int64),
         np.empty((3, max_windows)),
@@ -72,23 +76,24 @@ def rounding_errors(x: Array, y: Array, starts: Array) -> Array:
 
 @kernel
 def _estimate_lines(
-    x: Array, y: Array, starts: Array, errors: Array, windows: Array, work: Array
+    x: Array, y: Array, starts: Array, lenient: bool, errors: Array, windows: Array, work: Array
 ) -> None:
     for k in range(len(errors)):
         errors[k] = _estimate(
-            x[starts[k] : starts[k + 1]], y[starts[k] : starts[k + 1]], windows, work
+            x[starts[k] : starts[k + 1]], y[starts[k] : starts[k + 1]], lenient, windows, work
         )
 
 
 @inline
-def _estimate(x: Array, y: Array, windows: Array, work: Array) -> float:
+def _estimate(x: Array, y: Array, lenient: bool, windows: Array, work: Array) -> float:
     """Return half the largest quantum that the line bears out, or else float64's own error."""
     low, high = math.inf, -math.inf
     for value in y:
         low, high = min(low, value), max(high, value)
     error = _EPS * max(high, -low, 0.0)
     windows = windows[: _choose_windows(y, windows)]
-    if len(windows) < MIN_WINDOWS:
+    needed = min(max(len(windows) // 2, FEWEST_WINDOWS), _MIN_WINDOWS) if lenient else _MIN_WINDOWS
+    if len(windows) < needed:
         return error
     residuals, sizes, quanta = work[0], work[1], work[2, : len(windows)]
     for k in range(len(windows)):
@@ -98,17 +103,17 @@ def _estimate(x: Array, y: Array, windows: Array, work: Array) -> float:
     if _fits_step(y, windows, step):
         for k in range(len(windows)):
             quanta[k] = step
-        error = max(error, _proven_error(residuals, quanta, high - low))
+        error = max(error, _proven_error(residuals, quanta, high - low, needed))
     for spacing, smallest, largest in _FLOAT_TYPES:
         if _fits_float_type(y, windows, spacing, smallest, largest):
             for k in range(len(windows)):
                 quanta[k] = spacing * sizes[k]
-            error = max(error, _proven_error(residuals, quanta, high - low))
+            error = max(error, _proven_error(residuals, quanta, high - low, needed))
     for digits in range(1, _MAX_DIGITS):  # counted after the leading one
         if _fits_digits(y, windows, 10.0**digits):
             for k in range(len(windows)):
                 quanta[k] = _decade(sizes[k]) / 10.0**digits
-            return max(error, _proven_error(residuals, quanta, high - low))
+            return max(error, _proven_error(residuals, quanta, high - low, needed))
     return error
 
 
@@ -158,13 +163,13 @@ def _residual_and_size(x: Array, y: Array, first: int) -> tuple[float, float]:
 
 
 @inline
-def _proven_error(residuals: Array, quanta: Array, spread: float) -> float:
+def _proven_error(residuals: Array, quanta: Array, spread: float, needed: int) -> float:
     """Return half the largest of the windows' `quanta` if the residuals bear them out, else 0."""
     n_rounded, largest = 0, 0.0
     for k in range(len(quanta)):
         n_rounded += _MIN_RESIDUAL * quanta[k] < residuals[k] <= _MAX_RESIDUAL * quanta[k]
         largest = max(largest, quanta[k])
-    return 0.5 * largest if n_rounded >= MIN_WINDOWS and _MIN_LEVELS * largest <= spread else 0.0
+    return 0.5 * largest if n_rounded >= needed and _MIN_LEVELS * largest <= spread else 0.0
 
 
 @inline

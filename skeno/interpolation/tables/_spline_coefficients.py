@@ -1,10 +1,15 @@
 """From the lines of a table to the coefficients of `ENOSpline`."""
 
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from ...kernels import Integer, Lanes, Stream, Variable, lanewise, larger_size, loop, traced, where
 from ...spline import EPS, PAD, Cells, Kinks, Lines, doubled, fit_spline
 from ...support import Array
+from ._continuation import DEGREES, truncated
 from ._monotone import make_monotone
 from ._piecewise import Pieces, shifted
 from ._reported_breaks import list_breaks
@@ -43,14 +48,23 @@ def _write_runs(
     return peak.value
 
 
-def fit_lines(lines: Lines, monotone: bool, split: bool, last: bool = True) -> Pieces:
+class Cubics(NamedTuple):
+    """The pieces of many lines, one line after the other. Line k is ``starts[k]:starts[k + 1]``."""
+
+    breaks: Array
+    c: Array
+    starts: Array
+    list_breaks: Callable[[], tuple[Array, Array]]  #: gives the kinks and jumps to report
+
+
+def fit_lines(lines: Lines, monotone: bool, split: bool, single: bool, last: bool = True) -> Cubics:
     """Return a piece for each sample, which starts there. A line's last one is constant.
 
     With `split`, a cell with a kink has two pieces. Unless `last`, the very last piece is left out.
     """
-    x, y, _ = lines
+    x, y, starts = lines
     cells = Cells.of_points(*lines)
-    spline = fit_spline(cells, monotone=monotone, split=split)
+    spline = fit_spline(cells, monotone=monotone, split=split, single=single)
     kinks, scale = spline.kinks, 1 - monotone * _SHORTFALL
     at = places = kinks.cells
     if len(at):
@@ -66,13 +80,13 @@ def fit_lines(lines: Lines, monotone: bool, split: bool, last: bool = True) -> P
         raise ValueError("the derivatives of y overflow at this spacing of x; rescale x or y")
     if last:
         c[:, -1] = 0, 0, 0, y[-1]
-    listed = list_breaks(lines, cells, spline, places)
+    listed = functools.partial(list_breaks, lines, cells, spline, places)
     if len(at):
         first, middle = at + np.arange(len(at)), places[inside]
         c[:, first], c[:, first + 1] = _split(lines, kinks, middle, scale, monotone)
         x = doubled(x, at)
-        x[first + 1] = middle
-    return Pieces(x, c, *listed)
+        x[first + 1], starts = middle, starts + np.searchsorted(at, starts)
+    return Cubics(x, c, starts, listed)
 
 
 def _check_scale(x: Array, y: Array) -> None:
@@ -103,42 +117,44 @@ def _split(lines: Lines, kinks: Kinks, places: Array, scale: float, monotone: bo
     return halves
 
 
-def spline_pieces(x: Array, y: Array, monotone: bool, split: bool, ends_hold: bool) -> Pieces:
+def spline_pieces(
+    x: Array, y: Array, monotone: bool, split: bool, single: bool, extrapolate: Any
+) -> Pieces:
     """Fit the finite columns of `y`. With `split`, the one column's kinks become breakpoints.
 
-    If `ends_hold`, a repeated first or last x gives a constant piece of no width.
+    Unless it is periodic, a repeated first or last x gives a constant piece of no width.
     """
     lines, n_lines, repeats = Lines.of_columns(x, y), y.shape[1], (x[1:] == x[:-1]).any()
     if n_lines == 1 and not repeats:  # the pieces are then written in their final layout
-        pieces = fit_lines(lines, monotone, split, last=False)
-        return pieces._replace(c=pieces.c[..., None])
-    breaks, c, kinks, jumps = fit_lines(lines, monotone, split)
+        breaks, c, _, listed = fit_lines(lines, monotone, split, single, last=False)
+        return Pieces(breaks, c[..., None], *listed())
+    breaks, c, _, listed = fit_lines(lines, monotone, split, single)
     breaks, c = breaks[: len(breaks) // n_lines], c.reshape(4, n_lines, -1).swapaxes(1, 2)
     if repeats:
-        starts = _piece_starts(breaks, ends_hold)
+        starts = _piece_starts(breaks, extrapolate)
         breaks, c = np.append(breaks[starts], breaks[-1]), c[:, starts]
     else:
         c = c[:, :-1]
-    return Pieces(breaks, np.ascontiguousarray(c), kinks, jumps)
+    return Pieces(breaks, np.ascontiguousarray(c), *listed())
 
 
-def _piece_starts(x: Array, ends_hold: bool) -> Array:
+def _piece_starts(x: Array, extrapolate: Any) -> Array:
     """Return the samples at which a piece starts."""
     starts = np.append(x[1:] > x[:-1], False)
-    if ends_hold:
+    if extrapolate != "periodic":
         starts[0], starts[-1] = True, x[-2] == x[-1]
     return np.flatnonzero(starts)
 
 
-def pieces_with_gaps(x: Array, y: Array, monotone: bool, ends_hold: bool, bounded: bool) -> Pieces:
+def pieces_with_gaps(x: Array, y: Array, monotone: bool, single: bool, extrapolate: Any) -> Pieces:
     """Fit each column of `y` to the samples that are not NaN, and put all on the breakpoints `x`.
 
-    A column without any is NaN. If `bounded`, so is each one beyond its own samples.
+    A column without any is NaN. Beyond its own samples each goes on as `extrapolate` says.
     """
     present = ~np.isnan(y.T)
     counts = present.sum(axis=1)
     starts = np.append(0, np.cumsum(counts[counts > 0]))
-    samples = _piece_starts(x, ends_hold)
+    samples = _piece_starts(x, extrapolate)
     breaks, kinks, jumps = x[samples], np.empty(0), np.empty(0)
     if len(starts) == 1:
         return Pieces(
@@ -146,18 +162,28 @@ def pieces_with_gaps(x: Array, y: Array, monotone: bool, ends_hold: bool, bounde
         )
     own_x = np.broadcast_to(x, present.shape)[present]
     lines = Lines(own_x, np.asarray(y.T[present], np.float64), starts)
-    _, flat, kinks, jumps = fit_lines(lines, monotone, split=False)
-    first, last = starts[:-1], starts[1:] - 1
-    if bounded:  # a line's last sample needs a piece that starts on it, and NaN begins just after
+    _, flat, _, listed = fit_lines(lines, monotone, split=False, single=single)
+    first, last, (kinks, jumps) = starts[:-1], starts[1:] - 1, listed()
+    if (
+        not extrapolate
+    ):  # a line's last sample needs a piece that starts on it, and NaN begins just after
         extra = np.setdiff1d(np.nextafter(own_x[last][own_x[last] < x[-1]], np.inf), x)
         at = np.searchsorted(breaks, extra)
         samples, breaks = np.insert(samples, at, samples[at - 1]), np.insert(breaks, at, extra)
     # The piece of the last sample so far; but the constant after a line only if it is a jump's.
     pieces = first - 1 + np.cumsum(present[counts > 0], axis=1).T[samples]
-    pieces = pieces.clip(first, last - (own_x[last] > own_x[last - 1]))
-    c = shifted(flat[:, pieces], breaks[:, None] - own_x[pieces])
-    if bounded:
-        c[:, (breaks[:, None] < own_x[first]) | (breaks[:, None] > own_x[last])] = np.nan
+    closing = last - (own_x[last] > own_x[last - 1])
+    before, after = breaks[:, None] < own_x[first], breaks[:, None] >= own_x[last]
+    if extrapolate in DEGREES:  # then that constant gets the slope of the piece before it
+        flat[:, last] = shifted(flat[:, closing], own_x[last] - own_x[closing])
+        flat[-1, last], closing = lines.y[last], last
+    pieces = pieces.clip(first, closing)
+    c = flat[:, pieces]
+    if extrapolate in DEGREES:
+        c[:, before | after] = truncated(c[:, before | after], DEGREES[extrapolate])
+    c = shifted(c, breaks[:, None] - own_x[pieces])
+    if not extrapolate:
+        c[:, before | (breaks[:, None] > own_x[last])] = np.nan
     if len(first) < len(counts):
         c, filled = np.full((4, len(breaks), len(counts)), np.nan), c
         c[..., counts > 0] = filled

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...interpolation import ENOSpline
+from ...spline import SPLINE_REACH
 from ...support import Array
 
 SPLINE_CELLS = 1 << 16  # in one call of ENOSpline, which bounds its memory
-_SPLINE_REACH = 64  # a sample's pull on the spline at least halves with each cell
 
 
 class _Gaps(NamedTuple):
@@ -66,7 +66,7 @@ def _by_spline(lines: Array, gaps: _Gaps, monotone: bool) -> Array:
 
 def _near(centres: Array, n: int) -> Array:
     """Return the numbers below n that lie within the spline's reach of the rising `centres`."""
-    starts, stops = (centres - _SPLINE_REACH).clip(0), (centres + _SPLINE_REACH).clip(0, n)
+    starts, stops = (centres - SPLINE_REACH).clip(0), (centres + SPLINE_REACH).clip(0, n)
     starts[1:] = np.maximum(starts[1:], stops[:-1])
     counts = stops - starts
     return np.repeat(stops - counts.cumsum(), counts) + np.arange(counts.sum())

@@ -48,6 +48,14 @@ def test_a_periodic_spline_is_smooth_at_the_seam():
     assert f(0.99)[1] == pytest.approx(0.99)
 
 
+def test_periodic_lines_with_gaps_wrap_too():
+    x = np.linspace(0, 1, 15)
+    y = np.sin(2 * np.pi * x + 1)[:, None] * [1, 2]
+    y[5, 0] = np.nan
+    f = ENOSpline(x, y, extrapolate="periodic", nan_policy="omit")
+    assert_allclose(f(-1e-12, 1), f(0, 1), atol=1e-7)
+
+
 class Labelled(ENOSpline):
     __slots__ = ("unit",)
 

@@ -1,0 +1,57 @@
+"""Old and new coordinates, and their period, as numbers in one unit."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..support import Array, check_real
+from ._arrays import as_real_array
+from ._reader import unwrap
+from ._times import Origin, holds_times, is_blank, origin_of, to_seconds
+
+
+class Coordinates(NamedTuple):
+    """Numbers in one unit, which is seconds for times, with NaN where they are missing."""
+
+    old: Array
+    new: Array
+    period: float | None
+
+
+def read_coordinates(old: Any, new: Any, names: Sequence[str], period: Any = None) -> Coordinates:
+    """Read both arguments, whose `names` these are. `new` is converted to the unit of `old`."""
+    old, unit = unwrap(old, names[0], fill=True)
+    arrays = old, unwrap(new, names[1], unit, fill=True)[0]
+    timed = [holds_times(array) for array in arrays]
+    period = None if period is None else read_period(period, "period", unit, any(timed))
+    if not any(timed):
+        old, new = (as_real_array(a, name, allow_empty=True) for a, name in zip(arrays, names))
+        return Coordinates(old, new, period)
+    # One that is all missing is of no kind. The result is then NaN, but the other is still checked.
+    present = [k for k, array in enumerate(arrays) if not is_blank(array)]
+    if len(present) == 2 and not all(timed):
+        raise ValueError(f"{names[timed[1]]} holds times, but {names[timed[0]]} holds numbers")
+    numbers = [np.full(array.shape, np.nan) for array in arrays]
+    for k in present:
+        if timed[k]:
+            origin = origin_of(arrays[present[0]], names[present[0]])
+            numbers[k] = to_seconds(arrays[k], origin, names[k])
+        else:
+            numbers[k] = as_real_array(arrays[k], names[k])
+    return Coordinates(numbers[0], numbers[1], period)
+
+
+def read_period(period: Any, name: str, unit: Any, timed: bool) -> float:
+    """Return a length along a coordinate that is in `unit`, or in seconds if it is `timed`."""
+    length = unwrap(period, name, unit)[0]
+    if length.dtype.kind == "m":
+        if not timed:
+            raise ValueError(f"{name} is a duration, but the coordinates are numbers")
+        length = to_seconds(length, Origin(np.timedelta64(0, "s"), False), name)
+    elif timed:  # a bare 365 would silently count as seconds
+        raise ValueError(
+            f"{name} must be a duration, such as np.timedelta64(365, 'D'), since the coordinates "
+            f"are times; got {period!r}"
+        )
+    return check_real(np.asarray(length), name, 0, strict=True)
