@@ -101,6 +101,7 @@ def test_classes_show_their_source_and_pickle_under_public_names():
         "skeno.interpolation._reconstruct:reconstruct",
         "skeno.interpolation._refine:refine",
         "skeno.interpolation._remap:remap",
+        "skeno.interpolation._resample:resample",
         "skeno.networks._export:AnyWidth",
         "skeno.scattered._gaps:fill_gaps",
         "skeno.stencils._shifts:eno_shift",

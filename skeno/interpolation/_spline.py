@@ -52,6 +52,7 @@ class ENOSpline(TablePolynomial):
     See Also
     --------
     ENOInterpolator : Plain ENO, at any order.
+    resample : Many columns, each with its own x.
     remap : Cell averages in place of point values.
 
     Notes
@@ -60,9 +61,14 @@ class ENOSpline(TablePolynomial):
 
     - It meets every sample. In each cell it leaves the range of the four nearest samples by no more
       than that range, and where those four are monotone, so is the cell. An end cell has three.
+      It rises above its own two samples only if the four show a peak, and falls below them only
+      if they show a trough.
     - It commutes with mirroring x, and with a change of units, offset or sign. The lines of `y` do
       not affect each other.
     - It moves continuously with the samples: bounds widen gradually, and kinks and jumps fade in.
+      Finite differences give its gradient by the samples, on lines of up to 10,000. Longer ones
+      run the network in float32, and need a step of about 1e-4 of their range. Complex-step
+      derivatives do not work, since the real and the imaginary part are fitted apart.
     - Well-resolved smooth data gives the not-a-knot cubic spline. The error is O(h⁴), also across a
       kink and up to a jump's cell, if five smooth samples lie on both sides. The exception is an
       extremum that the samples do not show, in an end cell or beside a break. The first guarantee
@@ -74,7 +80,8 @@ class ENOSpline(TablePolynomial):
     from 0.3 to 0.8 times the second ones. The network reads three cells on each side, and moves
     PCHIP's slope toward those of nearby polynomials. Each slope is then limited as in [1]_ and
     [2]_, to about ``min(0, 3d) − u ≤ s ≤ max(0, 3d) + u`` for the secant d of both its cells. Here
-    u is 0 where four samples are monotone, and grows with the secant that runs against the others.
+    u is 0 on the side toward which the four samples show no extremum, and on the other it grows
+    with the secant that runs against the rest.
 
     A cell holds a break if its fourth differences are over 9 times those beside it, and fully so
     from 28 times. The quartics through five samples on each side then give the slopes, and a kink

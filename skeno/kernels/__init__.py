@@ -14,7 +14,7 @@ from ._functions import (
 from ._integers import Index, Integer, either, integer
 from ._jit import inline, kernel
 from ._lanes import DOUBLE, Lanes, Operand
-from ._lanewise import lanewise
+from ._lanewise import lanewise, register_lanes
 from ._streams import Stream, Tail, scratch
 from ._traced import traced
 
@@ -39,6 +39,7 @@ __all__ = [
     "maximum",
     "minimum",
     "precision",
+    "register_lanes",
     "scratch",
     "shortcut",
     "total",

@@ -21,7 +21,7 @@ BIT = ir.IntType(1)
 INT32 = ir.IntType(32)
 INT64 = ir.IntType(64)
 #: LLVM's functions whose results IEEE 754 fixes to the last bit.
-_EXACT = ("sqrt", "fabs", "floor", "ceil", "trunc", "rint", "copysign")
+_EXACT = ("fma", "sqrt", "fabs", "floor", "ceil", "trunc", "rint", "copysign")
 
 
 def _arithmetic(name: str, *, swap: bool = False) -> Callable[[Lanes, Operand], Lanes]:

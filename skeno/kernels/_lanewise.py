@@ -49,12 +49,17 @@ def _placed(argument: Any, position: Index, width: int, accesses: Accesses) -> A
     return argument
 
 
+def register_lanes() -> int:
+    """In traced code: return the number of floats that a register of this CPU holds."""
+    builder = current().builder
+    return (512 if builder.wide_registers else 256) // (64 if builder.real == DOUBLE else 32)
+
+
 def _count_lanes(builder: Any, lanes: Any, padded: bool) -> int:
     bits = 64 if builder.real == DOUBLE else 32
     if lanes is None:
         return _STEP_BITS // bits
-    per_register = (512 if builder.wide_registers else 256) // bits
-    named = {"register": per_register, "two registers": 2 * per_register}
+    named = {"register": register_lanes(), "two registers": 2 * register_lanes()}
     lanes = named.get(lanes) if isinstance(lanes, str) else plain(lanes)
     if not isinstance(lanes, int) or lanes < 1 or not (padded or lanes.bit_count() == 1):
         raise TypeError('lanes must be a constant power of two, "register" or "two registers"')

@@ -9,10 +9,12 @@ from ..kernels import (
     Stream,
     Variable,
     everywhere,
+    integer,
     lanewise,
     loop,
     maximum,
     minimum,
+    register_lanes,
     traced,
     when,
     where,
@@ -34,7 +36,7 @@ from ._elimination import Elimination, substitute_back
 from ._kinks import beside_a_kink, resolve_break
 from ._polygons import straighten_polygons, write_corners
 from ._sides import take_slopes_from_sides
-from ._slope_equations import nearest_fourth, write_roughness, write_rows
+from ._slope_equations import nearest_fourth, write_learned, write_roughness, write_rows
 from ._slope_network import SlopeNetwork
 
 #: Unused places at both ends of the work array: for formulas that read far, and for vector loops
@@ -84,25 +86,45 @@ def prepare(
 
 
 @traced
-def solve(
+def run_network(
     size: Integer,
     work: Stream,
     network: SlopeNetwork,
     a: Stream,
     candidates: Stream,
-    rows: Stream,
+    places: Stream,
     *,
     averages: bool,
 ) -> None:
-    """Find each node's slope. The network only runs where some data is rough."""
+    """Write each node's roughness, and the network's slope where that counts.
+
+    It counts at few nodes of most tables. So the groups of nodes that need it, a register of them
+    each, are listed in `places`, and packed into the network's blocks.
+    """
+    c, group, count = columns(work), register_lanes(), Variable(0)
+    for start in loop(PAD, size - PAD, group):
+        places[count.value] = start
+        needed = write_roughness.trace(group, c.after(start), averages=averages, **_VECTORS)
+        count.value += integer(needed > 0)
+    for first in loop(0, count.value, BLOCK // group):
+        n_groups = minimum(count.value - first, BLOCK // group)
+        for k in loop(0, n_groups):
+            own = c.after(places.item(first + k)), a.after(k * group), candidates.after(k * group)
+            write_candidates.trace(group, *own, averages=averages, **_VECTORS)
+        outputs = network.run(n_groups * group, a)
+        for j in loop(0, n_groups):
+            its = c.after(places.item(first + j)), candidates.after(j * group), a.after(j * group)
+            write_learned.trace(group, *its, outputs, **_VECTORS)
+
+
+@traced
+def solve(size: Integer, work: Stream, rows: Stream, *, averages: bool) -> None:
+    """Find each node's slope."""
     c = columns(work)
     elimination = Elimination(c.slope[0])
     for start in loop(PAD, size - PAD, BLOCK):
-        n, own, outputs = minimum(size - PAD - start, BLOCK), c.after(start), Variable(0)
-        with when(write_roughness.trace(n, own, averages=averages, **_VECTORS) > 0):
-            write_candidates.trace(n, own, a, candidates, averages=averages, **_VECTORS)
-            outputs.value = network.run(n, a)
-        write_rows.trace(n, own, candidates, a, outputs.value, rows, averages=averages, **_VECTORS)
+        n, own = minimum(size - PAD - start, BLOCK), c.after(start)
+        write_rows.trace(n, own, rows, averages=averages, **_VECTORS)
         elimination.advance(n, rows, own)
     substitute_back(c, PAD, size - PAD)
 

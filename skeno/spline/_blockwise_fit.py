@@ -18,6 +18,7 @@ from ._block_steps import (
     WEIGHT,
     finish,
     prepare,
+    run_network,
     solve,
 )
 from ._bounds import Piece
@@ -88,7 +89,8 @@ def fit_spline(
     network = network.astype(np.float32) if single else network
     longest = min(total, _BLOCK + 2 * HALO)
     work = scratch((len(Columns._fields), -(-longest // 8) * 8 + 2 * MARGIN))
-    buffers = network.activations(), scratch((HIGH + 1, BLOCK)), scratch((3, BLOCK))
+    buffers = network.activations(), scratch((HIGH + 1, BLOCK)), np.empty(longest, np.intp)
+    rows = np.empty((3, BLOCK))
     records, ends = np.empty((longest, RECORD)), np.zeros((2 + averages, total))
     found, flags = [], np.zeros((2, total), bool)
     for start in range(PAD, total - PAD, _BLOCK):
@@ -96,7 +98,8 @@ def fit_spline(
         size = min(stop + HALO, total) - first
         own = slice(MARGIN + start - first, MARGIN + stop - first)
         prepare(cells, first, size, work, 1.0 - monotone, averages=averages)
-        solve(size, work, network, *buffers, averages=averages)
+        run_network(size, work, network, *buffers, averages=averages)
+        solve(size, work, rows, averages=averages)
         count = finish(
             size,
             work,

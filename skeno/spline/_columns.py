@@ -37,6 +37,7 @@ class Columns(NamedTuple):
     sided: Stream  # the share of a node's slope that comes from one side of a break,
     sided_slope: Stream  # that slope times its share,
     sided_fourth: Stream  # and likewise the side's fourth difference
+    learned: Stream  # the network's slope, where it counts
     factor: Stream  # of the next slope, during elimination
     slope: Stream
     corner: Stream  # a node's evidence that the table is a polygon; in the end, 1 if it is a corner

@@ -18,7 +18,7 @@ _PENALTY = 0.35
 _LEVERAGE = 10
 #: Up to this many times the resolution, a turn's root is replaced by its chord, since a root's
 #: slope at 0 would make the curve leap.
-_LINEAR_BELOW = 500
+_LINEAR_BELOW = 4
 
 
 @lanewise

@@ -27,7 +27,7 @@ def _mean_size(values: list[Lanes]) -> Lanes:
 
 @lanewise
 def write_roughness(c: Columns, *, averages: bool) -> Lanes:
-    """Write the share of each node's slope that the network sets."""
+    """Write the share of each node's slope that the network sets. Return 0 if it is not needed."""
     slope = maximum(*(abs(or_else(c.secant[k], 0)) for k in (-1, 0)))
 
     def floored(second: Lanes, h: Lanes) -> Lanes:
@@ -58,7 +58,7 @@ def write_roughness(c: Columns, *, averages: bool) -> Lanes:
     plain = valid(c.fourth[-1] + c.fourth[1])
     (ratio,) = shortcut(plain, inner, general)
     c.roughness[0] = roughness = ramp(ratio, _RESOLVED, _ROUGH)
-    return roughness
+    return roughness * maximum(1 - c.sided[0], 0)
 
 
 def nearest_fourth(c: Columns) -> Lanes:
@@ -106,20 +106,19 @@ def _spline_row(c: Columns, averages: bool) -> list[Lanes]:
 
 
 @lanewise
-def write_rows(
-    c: Columns, candidates: Stream, outputs: Stream, row: Integer, out: Stream, *, averages: bool
-) -> None:
-    """Write each node's two factors and right-hand side. The network's `outputs` start at `row`."""
+def write_learned(c: Columns, candidates: Stream, outputs: Stream, row: Integer) -> None:
+    """Write the network's slope. Its `outputs` start at `row`."""
+    steps = [outputs[row + k, 0] * candidates[k, 0] for k in range(2 * N_DIRECTIONS)]
+    start, low, high = (candidates[k, 0] for k in (START, LOW, HIGH))
+    c.learned[0] = clipped(or_else(start + total(steps), start), low, high)
 
-    def network() -> list[Lanes]:
-        steps = [outputs[row + k, 0] * candidates[k, 0] for k in range(2 * N_DIRECTIONS)]
-        start, low, high = (candidates[k, 0] for k in (START, LOW, HIGH))
-        return [where(rough > 0, clipped(or_else(start + total(steps), start), low, high), 0)]
 
+@lanewise
+def write_rows(c: Columns, out: Stream, *, averages: bool) -> None:
+    """Write each node's two factors and right-hand side."""
     rough, sided = c.roughness[0], c.sided[0]
-    (learned,) = shortcut(rough <= 0, lambda: [rough.like(0)], network)
     free = maximum(1 - sided, 0)
-    smooth = free * (1 - rough)
+    smooth, learned = free * (1 - rough), where(free * rough > 0, c.learned[0], 0)
     before, after, side = (where(smooth > 0, smooth * v, 0) for v in _spline_row(c, averages))
     out[LOWER, 0], out[UPPER, 0] = before, after
     out[RIGHT_SIDE, 0] = side + free * rough * learned + c.sided_slope[0] / maximum(sided, 1)

@@ -53,14 +53,18 @@ class SlopeNetwork(NamedTuple):
     def run(self, count: Integer, a: Stream) -> Integer:
         """In traced code: take `count` columns of inputs, and return the first row of outputs."""
         source, how = count * 0, {"padded": True, "lanes": "two registers"}
-        with precision(a.kind.dtype.bitwidth):
+        bits = a.kind.dtype.bitwidth
+        fused = bits == 64  # stored pipelines with a `Refiner` have the bits of unfused float32
+        with precision(bits):
             for depth, (even, odd) in enumerate(zip(self.even, self.odd), start=1):
                 n_units, middle = even.length(), source + odd.length(1)
                 target = middle + even.length(1)
                 for weights, start, to in ((odd, source, target), (even, middle, target + n_units)):
                     for row in loop(0, n_units, GROUP):
                         rows = [(row + k,) for k in range(GROUP)]
-                        write_sums.trace(count, a, start, to + row, weights, rows, stride=1, **how)
+                        write_sums.trace(
+                            count, a, start, to + row, weights, rows, stride=1, fused=fused, **how
+                        )
                 if depth < len(self.even):
                     for row in loop(target, target + n_units):
                         _activate.trace(count, a, row + n_units, row, **how)

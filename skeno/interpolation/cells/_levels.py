@@ -19,8 +19,9 @@ def gather_lines(values: Array, levels: Array, x: Array, y: Array, starts: Array
     for row in range(len(values)):
         first = starts[row] = count
         for k in range(values.shape[1]):
-            x[count], y[count] = levels[row, k], values[row, k]
-            count += not (np.isnan(x[count]) or np.isnan(y[count]))
+            level, value = levels[row, k], values[row, k]
+            x[count], y[count] = level, value
+            count += not np.isnan(level + value)
         if count > first and x[count - 1] < x[first]:
             for k in range((count - first) // 2):
                 a, b = first + k, count - 1 - k
