@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..inputs import as_real_array, check_known_values, read_coordinates
+from ..inputs import as_real_array, check_known_values, read_coordinates, result_type
 from ..spline import LONG_LINE, Lines
 from ..support import Array, check_flag, count_threads, standard_floats
 from .cells._columns import Block, ColumnArrays
@@ -77,13 +77,16 @@ def resample(
     if n_levels != n:
         raise ValueError(f"x has length {n_levels} along axis {axis}, but values has {n}")
 
+    # An end level that is given in another type or unit must not turn into NaN by its rounding.
+    slack = 2 * max(float(np.finfo(result_type(levels)).eps) for levels in (old, new))
+
     def job(block: Block) -> Array:
         lines, rows = _lines(block)
         out = np.full(block.new.shape, np.nan)
         if len(rows):
             with np.errstate(all="ignore"):
                 breaks, c, starts, _ = fit_lines(lines, monotone, split=True, single=n > LONG_LINE)
-            evaluate_lines(breaks, c, starts, rows, block.new, degree, out)
+            evaluate_lines(breaks, c, starts, rows, block.new, degree, slack, out)
         return out
 
     result = columns.map(job, n_new, n_threads)

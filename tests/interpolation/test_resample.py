@@ -54,6 +54,8 @@ def test_columns_with_one_sample_or_none():
 
 
 def test_units_and_times():
+    assert_allclose(resample([1, 2, 3], [0.1, 0.2, 0.7] * u.km, [100, 700] * u.m), [1, 3])
+    assert_allclose(resample([1, 2, 3], np.float32([0.995, 0.5, 0.1]), [0.1, 0.0999]), [3, np.nan])
     assert_allclose(resample([1, 2, 3] * u.K, [1000, 900, 800] * u.hPa, [85000] * u.Pa), [2.5])
     days = np.datetime64("2024-01-01") + np.arange(3)
     assert_allclose(

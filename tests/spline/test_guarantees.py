@@ -7,22 +7,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.interpolate import PchipInterpolator
 
 from skeno import ENOSpline, reconstruct, refine, remap
-from skeno.spline import _blockwise_fit
-from skeno.spline._slope_network import SlopeNetwork, shipped_slope_network
 
 SHARES = np.linspace(0, 1, 13)[:, None]
-
-
-@pytest.fixture(params=["shipped", "random"])
-def any_weights(request, monkeypatch):
-    def scrambled(averages):
-        rng = np.random.default_rng(1)
-        layers = [w for pair in zip(*shipped_slope_network(averages)) for w in pair]
-        return SlopeNetwork.of([rng.normal(size=w.shape) for w in layers])
-
-    if request.param == "random":
-        networks = {averages: scrambled(averages) for averages in (False, True)}
-        monkeypatch.setattr(_blockwise_fit, "shipped_slope_network", networks.get)
 
 
 def tables(rng, count, decades=6):

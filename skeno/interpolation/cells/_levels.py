@@ -64,9 +64,19 @@ def _beyond(breaks: Array, c: Array, piece: int, end: int, level: float, degree:
 
 @kernel
 def evaluate_lines(
-    breaks: Array, c: Array, starts: Array, rows: Array, levels: Array, degree: int, out: Array
+    breaks: Array,
+    c: Array,
+    starts: Array,
+    rows: Array,
+    levels: Array,
+    degree: int,
+    slack: float,
+    out: Array,
 ) -> None:
-    """Write the values of line k, at the `levels` of the row ``rows[k]``, to that row of `out`."""
+    """Write the values of line k, at the `levels` of the row ``rows[k]``, to that row of `out`.
+
+    A level that passes an end by at most the share `slack` of itself is on that end.
+    """
     for line, row in enumerate(rows):
         piece = first = starts[line]
         last = starts[line + 1] - 1
@@ -74,6 +84,8 @@ def evaluate_lines(
         closing = last - (last > first and breaks[last - 1] < breaks[last])
         for k in range(levels.shape[1]):
             level = levels[row, k]
+            nearest = min(max(level, breaks[first]), breaks[last])
+            level = nearest if abs(level - nearest) <= slack * abs(nearest) else level
             if breaks[first] <= level <= breaks[last]:
                 piece = _find_piece(breaks, first, last, piece, level)
                 out[row, k] = _cubic(c, piece, level - breaks[piece])

@@ -24,7 +24,7 @@ def repeated(block: Block, period: float, eps: float) -> tuple[Array, Array]:
         row = (spare < -rounding).argmax()
         raise ValueError(
             f"edges span {np.ptp(edges[row]):.9g}{block.name(row)}, which is more than the period "
-            f"of {period:.9g}; give one period"
+            f"of {period:.9g}; give one period. Times count in seconds"
         )
     # The last cell is the rest of the period. It has no width if there is none.
     means = np.pad(means, ((0, 0), (0, 1)), constant_values=np.nan)

@@ -14,6 +14,7 @@ from ...support import Array
 from ._piecewise import shifted
 
 DEGREES = {"constant": 0, "linear": 1}
+_EPS = float(np.finfo(float).eps)
 
 
 def check_extrapolate(extrapolate: Any, ways: Sequence[str] = (*DEGREES, "periodic")) -> bool | str:
@@ -29,7 +30,10 @@ def check_extrapolate(extrapolate: Any, ways: Sequence[str] = (*DEGREES, "period
 def end_pieces(c: Array, breaks: Array, degree: int) -> Array:
     """Return the Taylor polynomials at both ends, as two pieces with the order of `c`."""
     ends = c[:, [0, -1]]
-    shifted(ends[:, 1], breaks[-1] - breaks[-2])
+    width, last = breaks[-1] - breaks[-2], ends[:, 1]
+    rounding = 2 ** (len(c) + 2) * _EPS * shifted(np.abs(last), width)
+    shifted(last, width)
+    last[np.abs(last) <= rounding] = 0  # or an end of 0 would add up to something, far enough out
     return truncated(ends, degree)
 
 

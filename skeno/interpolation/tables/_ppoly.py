@@ -204,6 +204,7 @@ class TablePolynomial(PPoly, metaclass=Public):
             raise ValueError("roots can be found only for real y, but this interpolant is complex")
         c, x, ends = self.c, self.x, self._end_pieces(extrapolate)
         extrapolate = self.extrapolate if extrapolate is None else extrapolate
+        extrapolate = extrapolate != "periodic" and extrapolate  # the roots of one period
         if ends is not None:  # they become pieces of no width, in place of any that are there
             inner = slice(int(x[0] == x[1]), len(x) - 1 - int(x[-2] == x[-1]))
             c = np.concatenate([ends[:, :1], c[:, inner], ends[:, 1:]], axis=1)

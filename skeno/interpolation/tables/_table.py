@@ -4,17 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...inputs import (
-    MAX_MAGNITUDE,
-    Origin,
-    as_real_array,
-    check_finite,
-    holds_times,
-    missing_times,
-    origin_of,
-    to_seconds,
-    unwrap,
-)
+from ...inputs import MAX_MAGNITUDE, Origin, check_finite, read_nodes, unwrap
 from ...support import Array, check_axis, check_fits_memory
 
 
@@ -51,15 +41,7 @@ def read_table(
             f"the length of y along axis {axis} is {y.shape[axis]}, but x has {len(given)} points"
         )
     check_fits_memory(bytes_a_value * y.size, "y")
-    if holds_times(given):
-        missing = missing_times(given)
-        if missing.any():
-            raise ValueError(f"x contains NaT at x[{missing.argmax()}]")
-        origin = origin_of(given, "x")
-        nodes = to_seconds(given, origin, "x")
-    else:
-        given = given if given.dtype.kind == "f" else as_real_array(given, "x")
-        origin, nodes = None, given.astype(np.float64)
+    nodes, origin = read_nodes(given, "x")
     first, last = nodes.item(0), nodes.item(-1)
     falling = last < first
     in_order = nodes[1:] < nodes[:-1] if falling else nodes[1:] > nodes[:-1]

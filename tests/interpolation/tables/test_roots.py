@@ -25,3 +25,20 @@ def test_a_straight_table_has_no_far_roots():
     x = np.arange(12.0)
     for level in (2, 2.5, 40):
         assert_allclose(ENOSpline(x, x).solve(level), [level])
+
+
+def test_roots_beyond_the_ends_follow_the_way_to_extrapolate():
+    assert_allclose(
+        ENOSpline(range(4), range(4), 0, "linear").antiderivative().solve(50), [-10, 10]
+    )
+    held = ENOSpline(range(5), [8, 7, 8, 1, 0], 0, "constant").antiderivative()
+    assert (held.solve(100).size, held(np.inf)) == (0, pytest.approx(held(4)))
+    daily = ENOSpline([0, 6, 12, 18, 24], [10, 14, 20, 15, 10], 0, "periodic")
+    assert daily.solve(5).size == 0
+    assert_allclose(daily(daily.solve(12)), [12, 12])
+
+
+def test_a_root_just_before_a_jump_is_found(rng):
+    for _ in range(100):
+        y = np.sort(rng.choice(40, 6, replace=False))
+        assert_allclose(ENOSpline([0, 4, 12, 12, 20, 24], y, 0, False).solve(y[2]), [12])
