@@ -26,9 +26,14 @@ assert abs(skeno.decompress(skeno.compress(y, 1e-3)) - y).max() <= 1e-3
 assert np.median(abs(skeno.refine(y[::2], method="learned") - y)) < 1e-9
 plane = np.add.outer(x[:21], x[:21] ** 2)
 assert abs(skeno.refine(plane[::2, ::2], method="learned") - plane).max() < 1e-9
+assert (
+    abs(skeno.GridSpline((x[:21:2],) * 2, plane[::2, ::2]).on_grid(x[:21], x[:21]) - plane).max()
+    < 1e-9
+)
 noise = np.random.default_rng(0).normal(size=1000)
 assert abs(skeno.ENOSpline(x[1:], noise)(x[1:]) - noise).max() < 1e-9
 assert abs(skeno.remap(noise, x, np.linspace(0, 3, 78)).mean() - noise.mean()) < 1e-12
+assert abs(skeno.resample(x[::2] ** 2, x[::2], x) - x**2).max() < 1e-9
 assert skeno.euler.solve(skeno.euler.quadrants(), 16).density.min() > 0.1
 assert np.median(abs(skeno.Refiner().fit_transform([y[::2]]) - y)) < 1e-9
 points = np.random.default_rng(0).uniform(size=(300, 2))

@@ -12,7 +12,15 @@ from .estimators import (
     ScatterRegressor,
     StencilScaler,
 )
-from .interpolation import ENOInterpolator, ENOSpline, reconstruct, refine, remap, resample
+from .interpolation import (
+    ENOInterpolator,
+    ENOSpline,
+    GridSpline,
+    reconstruct,
+    refine,
+    remap,
+    resample,
+)
 from .networks import ReLUNetwork
 from .scattered import fill_gaps
 from .stencils import eno_shift, enosr_shift
@@ -26,6 +34,7 @@ __all__ = [
     "ENOStencilClassifier",
     "FaceRegressor",
     "GapImputer",
+    "GridSpline",
     "MidpointRegressor",
     "MultiresolutionCompressor",
     "ReLUNetwork",

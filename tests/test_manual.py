@@ -86,7 +86,12 @@ def test_the_pipeline_keeps_its_accuracy():
 
 @pytest.mark.parametrize(
     ("name", "n_figures"),
-    [("plot_jump_and_kink.py", 1), ("plot_overshoot.py", 1), ("reproduce_paper.py", 8)],
+    [
+        ("plot_boiling_curve.py", 1),
+        ("plot_jump_and_kink.py", 1),
+        ("plot_overshoot.py", 1),
+        ("reproduce_paper.py", 8),
+    ],
 )
 def test_other_examples_save_their_figures(name, n_figures):
     run(name)

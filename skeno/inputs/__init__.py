@@ -9,8 +9,8 @@ from ._arrays import (
     check_known_values,
     result_type,
 )
-from ._coordinates import read_coordinates
-from ._libraries import is_frame, is_sparse
+from ._coordinates import read_coordinates, read_nodes, read_period
+from ._libraries import classes, is_frame, is_sparse
 from ._reader import read, unwrap
 from ._sklearn import (
     check_weights,
@@ -21,16 +21,7 @@ from ._sklearn import (
     validate_rows,
     validate_shape,
 )
-from ._times import (
-    Origin,
-    holds_times,
-    is_zoned,
-    marked_utc,
-    missing_times,
-    origin_of,
-    to_seconds,
-    to_times,
-)
+from ._times import Origin, holds_times, is_zoned, marked_utc, to_seconds, to_times
 from ._units import OWN_UNIT
 
 __all__ = [
@@ -43,16 +34,17 @@ __all__ = [
     "check_finite",
     "check_known_values",
     "check_weights",
+    "classes",
     "holds_times",
     "is_frame",
     "is_sparse",
     "is_zoned",
     "marked_utc",
-    "missing_times",
     "naming_non_numbers",
-    "origin_of",
     "read",
     "read_coordinates",
+    "read_nodes",
+    "read_period",
     "result_type",
     "score_weights",
     "to_seconds",

@@ -8,7 +8,8 @@ import numpy as np
 from ..support import Array, check_real
 from ._arrays import as_real_array
 from ._reader import unwrap
-from ._times import Origin, holds_times, is_blank, origin_of, to_seconds
+from ._times import Origin, holds_times, is_blank, missing_times, origin_of, to_seconds
+from ._units import OWN_UNIT
 
 
 class Coordinates(NamedTuple):
@@ -44,7 +45,7 @@ def read_coordinates(old: Any, new: Any, names: Sequence[str], period: Any = Non
 
 def read_period(period: Any, name: str, unit: Any, timed: bool) -> float:
     """Return a length along a coordinate that is in `unit`, or in seconds if it is `timed`."""
-    length = unwrap(period, name, unit)[0]
+    length = unwrap(period, name, OWN_UNIT if timed else unit)[0]
     if length.dtype.kind == "m":
         if not timed:
             raise ValueError(f"{name} is a duration, but the coordinates are numbers")
@@ -55,3 +56,15 @@ def read_period(period: Any, name: str, unit: Any, timed: bool) -> float:
             f"are times; got {period!r}"
         )
     return check_real(np.asarray(length), name, 0, strict=True)
+
+
+def read_nodes(given: Array, name: str) -> tuple[Array, Origin | None]:
+    """Return unwrapped 1-D samples as new float64 numbers, and for times their origin."""
+    if not holds_times(given):
+        given = given if given.dtype.kind == "f" else as_real_array(given, name)
+        return given.astype(np.float64), None
+    missing = missing_times(given)
+    if missing.any():
+        raise ValueError(f"{name} contains NaT at {name}[{missing.argmax()}]")
+    origin = origin_of(given, name)
+    return to_seconds(given, origin, name), origin

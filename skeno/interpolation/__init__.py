@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import lazy_loader
 
 if TYPE_CHECKING:
+    from ._grid_spline import GridSpline as GridSpline
     from ._interpolator import ENOInterpolator as ENOInterpolator
     from ._reconstruct import reconstruct as reconstruct
     from ._refine import refine as refine
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
+        "_grid_spline": ["GridSpline"],
         "_interpolator": ["ENOInterpolator"],
         "_reconstruct": ["reconstruct"],
         "_refine": ["refine"],

@@ -165,6 +165,13 @@ class Stream(Traced):
             return Integer(self.builder.zext(value, INT64)) != 0
         return Integer((self.builder.sext if dtype.signed else self.builder.zext)(value, INT64))
 
+    def prefetch(self, key: Key) -> None:
+        """Ask for the cache line of an entry, which will soon be read."""
+        address = self.builder.bitcast(self._lane(key, 0), ir.IntType(8).as_pointer())
+        kind = ir.FunctionType(ir.VoidType(), [address.type, INT32, INT32, INT32])
+        function = self.builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        self.builder.call(function, [address, INT32(0), INT32(3), INT32(1)])  # data, to be read
+
     def word(self, index: Index) -> Integer:
         """Read the eight entries from `index` on, of an array of bytes, as a little-endian word."""
         return Integer(self._little(self.builder.load(self._word_address(index), align=1)))

@@ -97,6 +97,7 @@ class Says:
 REFUSE = [
     ("refine", "values", LINE, skeno.refine),
     ("refine", "predictor", 0 * ONES, lambda a: skeno.refine(EDGES, predictor=Says(a))),
+    ("GridSpline", "points", LINE, lambda a: skeno.GridSpline([a], LINE)),
     ("reconstruct", "averages", LINE, skeno.reconstruct),
     ("eno_shift", "X", rows(4), skeno.eno_shift),
     ("enosr_shift", "X", rows(10), skeno.enosr_shift),
@@ -182,6 +183,21 @@ MISSING = [
     ("resample", "values", LINE, lambda a: skeno.resample(a, LINE, EDGES)),
     ("resample", "x", LINE, lambda a: skeno.resample(LINE**2, a, EDGES)),
     ("resample", "new_x", LINE, lambda a: skeno.resample(LINE, LINE, a)),
+    (
+        "GridSpline",
+        "values",
+        rows(2),
+        lambda a: skeno.GridSpline([LINE, [0, 1]], a).on_grid(LINE, 0),
+    ),
+    ("GridSpline", "xi", rows(2), lambda a: skeno.GridSpline([[-9, 9]] * 2, np.eye(2))(a)),
+    ("GridSpline", "tuple", LINE, lambda a: skeno.GridSpline([LINE, LINE], np.eye(12))((a, 2))),
+    (
+        "GridSpline",
+        "timed",
+        LINE,
+        lambda a: skeno.GridSpline([LINE.astype("m8[s]")], LINE, bounds_error=False)(a),
+    ),
+    ("GridSpline", "axes", LINE, lambda a: skeno.GridSpline([LINE], LINE).on_grid(a)),
     ("fill_gaps", "values", LINE, skeno.fill_gaps),
     ("GapImputer", "X", rows(6), lambda a: np.asarray(skeno.GapImputer().fit_transform(a))),
 ]

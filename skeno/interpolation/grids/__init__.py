@@ -1,1 +1,1 @@
-"""Helpers of `refine` and `reconstruct`, which work on uniform grids."""
+"""Helpers on grids: of `refine` and `reconstruct`, and in `_hermite_*` of `GridSpline`."""
