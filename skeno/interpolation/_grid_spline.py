@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..inputs import OWN_UNIT, Origin, as_array, as_real_array, unwrap
 from ..support import Array, Public, check_flag, check_integer, count_threads, standard_floats
-from .grids._hermite_axes import Axis, read_grid
+from .grids._hermite_axes import Axis, check_dimensions, read_grid
 from .grids._hermite_points import FILLS, GOES_ON, HOLDS
 from .grids._hermite_queries import read_points, refuse_outside
 from .grids._hermite_records import check_size, make_records
@@ -36,10 +36,12 @@ class GridSpline(metaclass=Public):
         value at the nearest point of the grid.
     monotone : bool, default=False
         Keep each cell within the range of its corners, so that positive data stays positive.
-        Cells with an extremum drop to second order.
+        Cells with an extremum drop to second order. On several axes, a cell may still rise and
+        fall within that range.
     periods : sequence, optional
         For each axis its period, or None. A periodic axis may repeat its first node or not, and
-        no query is outside it.
+        no query is outside it. A last node with the first's values is taken for a repeat if it
+        lies within a fiftieth of a cell of it.
 
     Attributes
     ----------
@@ -63,7 +65,8 @@ class GridSpline(metaclass=Public):
     - It meets every node, and has a continuous gradient. It reproduces multilinear data, and on
       smooth data it is fourth order.
     - A cell leaves the range of its 4ᵈ nearest samples by no more than that range.
-    - It commutes with reordering and mirroring the axes, and with units, offset and sign.
+    - It commutes with reordering and mirroring the axes, and with a change of the units, offset
+      or sign of the axes or the values.
     - A cell is NaN only if one of its corners is. Known nodes, and the edges and faces between
       them, keep their values. Nothing is read across a hole.
 
@@ -108,6 +111,7 @@ class GridSpline(metaclass=Public):
             check_flag(bounds_error, "bounds_error"),
             check_flag(monotone, "monotone"),
         )
+        check_dimensions(points, values)
         array, unit = unwrap(values, "values", fill=True)
         is_complex = array.dtype.kind == "c"
         array = array if is_complex else as_real_array(array, "values", allow_empty=True)
@@ -204,7 +208,7 @@ class GridSpline(metaclass=Public):
         -------
         ndarray
             In the shape of the points, and then that of a node's values. As in SciPy, one point
-            gives a first axis of length 1, unless it is a tuple. float32 values give float32.
+            in a flat list or array gives a first axis of length 1. float32 values give float32.
         """
         orders = self._table.no_orders if nu is None else self._orders(nu)
         return self._at_points(xi, orders, n_jobs)
@@ -256,7 +260,7 @@ class GridSpline(metaclass=Public):
         return out.view(self._dtype).reshape(sum((x.shape for x in new), ()) + self._value_shape)
 
     def _orders(self, nu: Any) -> Array:
-        orders = as_array(nu, "nu")
+        orders = np.atleast_1d(as_array(nu, "nu"))
         if orders.shape != (len(self._axes),):
             raise ValueError(
                 f"nu must give an order for each of {len(self._axes)} axes, got {nu!r}"

@@ -152,6 +152,35 @@ def test_a_period_may_start_anywhere_even_with_holes(n, rng):
     assert_allclose(turned(t), first(t), atol=1e-8)
 
 
+@pytest.mark.parametrize("decimals", [3, 4, 6, 8])
+@pytest.mark.parametrize("n", [9, 361])
+def test_a_repeated_node_may_be_rounded_as_in_a_text_file(decimals, n):
+    x, t = np.linspace(0, 2 * np.pi, n).round(decimals), np.linspace(-1, 1, 999)
+    f = GridSpline([x], np.append(np.sin(x[:-1]), 0), periods=[2 * np.pi])
+    assert_allclose(f(t), np.sin(t), atol=2e-3 if n == 9 else 1e-8)
+    assert f(0, nu=1) == pytest.approx(1, abs=0.01)
+
+
+def test_a_narrow_last_cell_with_other_values_is_kept():
+    f = GridSpline([[0, 120, 240, 359.99]], [0, 1, 2, 3], periods=[360])
+    assert_array_equal(f([359.99, 360]), [3, 0])
+
+
+def test_a_scale_with_an_offset_keeps_the_ends_inside():
+    quantity = pint.UnitRegistry().Quantity
+    f = GridSpline([quantity([0, 20, 40], "degC")], [1, 2, 3])
+    assert_allclose(f(quantity([32, 104], "degF")), [1, 3])
+    with pytest.raises(ValueError, match="out of bounds"):
+        f(quantity([104.001], "degF"))
+
+
+def test_labelled_axes_in_the_wrong_order_are_refused():
+    field = xr.DataArray(np.arange(9).reshape(3, 3), {"lat": [0, 1, 2], "lon": [0, 1, 2]})
+    assert GridSpline((field.lat, field.lon), field)((2, 1)) == field.sel(lat=2, lon=1)
+    with pytest.raises(ValueError, match=r"points\[0\] lies along 'lon', but axis 0 .* 'lat'"):
+        GridSpline((field.lon, field.lat), field)
+
+
 def test_types():
     single = GridSpline((X, Y), PLANE.astype(">f4"))
     results = single([1, 15]), single.gradient([1, 15]), single.on_grid(X, Y), single.values
@@ -240,7 +269,7 @@ def test_axes_that_span_many_decades(rng):
         ((X, Y), PLANE * np.inf, {}, "values contains infinity"),
         ([[0, 1e-300, 1]], [0, 1e200, 0], {}, "overflow"),
         ([range(30)] * 8, np.broadcast_to(0.0, (30,) * 8), {}, "values.* is too large"),
-        ((X, Y), PLANE, {"periods": 360}, "periods must give a length or None for each of 2"),
+        ((X, Y), PLANE, {"periods": 360}, "periods must be a sequence of 2, with a length"),
         ((X, Y), PLANE, {"periods": [3, None]}, r"points\[0\] spans 4, which is more than its"),
         ((X, Y), PLANE, {"periods": [4, None]}, "must be the same at both its ends"),
         ((X, Y), PLANE, {"fill_value": "nearest"}, "fill_value must be None, 'edge', or"),

@@ -43,6 +43,21 @@ def test_views_rows_and_lookups(rng):
     assert_array_equal(pairs.reshape(-1, 2).T, [places, [-1] * 19])
 
 
+def test_a_fused_product_is_rounded_once_and_a_prefetch_changes_nothing():
+    @lanewise
+    def run(a, out):
+        out[0, 0], out[1, 0] = a[0].call("fma", a[0], -1.0), a[0] * a[0] - 1
+
+    @traced
+    def peek(a, k):
+        a.prefetch(k)
+        return a[k]
+
+    run(19, np.full(19, 1 + 2.0**-30), out := np.zeros((2, 19)))
+    assert_array_equal(out.T, [[2.0**-29 + 2.0**-60, 2.0**-29]] * 19)
+    assert peek(np.arange(9.0), 7) == 7
+
+
 def test_a_tail_starts_along_the_last_axis_and_never_from_the_end():
     first, grid = traced(lambda a: a[0, 0]), np.arange(12.0).reshape(3, 4)
     assert first(Tail(grid, 1)) == grid[0, 1]

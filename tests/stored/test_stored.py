@@ -11,11 +11,16 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from skeno import GapImputer, ScatterRegressor, decompress
 
-FOLDERS = sorted(Path(__file__).parent.glob("v[0-9]*"))
 reference = runpy.run_path(str(Path(__file__).parents[1] / "codec" / "reference.py"))["decode"]
-pytestmark = pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
 
 
+def folders_with(name):
+    folders = [path.parent for path in sorted(Path(__file__).parent.glob(f"v[0-9]*/{name}"))]
+    assert len(folders) >= 3
+    return pytest.mark.parametrize("folder", folders, ids=lambda folder: folder.name)
+
+
+@folders_with("streams.npz")
 @pytest.mark.parametrize("decode", [decompress, reference], ids=["skeno", "the specification"])
 def test_streams(folder, decode):
     with np.load(folder / "streams.npz") as stored:
@@ -30,6 +35,7 @@ def test_streams(folder, decode):
             assert decoded.tobytes() == expected.tobytes(), name
 
 
+@folders_with("objects.joblib")
 def test_joblib_files_and_coefficients(folder):
     calls = joblib.load(folder / "objects.joblib")
     assert len(calls) >= 20
@@ -37,12 +43,17 @@ def test_joblib_files_and_coefficients(folder):
         result = getattr(thing, method)(argument)
         if isinstance(thing, ScatterRegressor | GapImputer):  # not bit for bit on all CPUs
             assert_allclose(result, expected, rtol=1e-5, atol=1e-5)
-        elif method in ("initial", "__call__"):  # NumPy and SciPy do some of this rounding
+        elif method in (
+            "initial",
+            "__call__",
+            "gradient",
+        ):  # NumPy and SciPy do some of this rounding
             assert_allclose(result, expected, rtol=1e-13)
         else:
             assert_array_equal(result, expected)
 
 
+@folders_with("sine.zarr")
 def test_zarr_arrays(folder):
     for path in folder.glob("*.zarr"):
         values = zarr.open_array(path, mode="r")[:]

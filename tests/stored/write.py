@@ -151,6 +151,26 @@ def objects(rng):
         (adapted.fit(places, np.sin(5 * places[:, 0])), "predict", places[:9] + 0.01),
         (skeno.GapImputer(shape=(7, 10)).fit(holed), "transform", holed),
     ]
+    ragged = np.where(rng.random((7, 10)) < 0.05, np.nan, signals[0].reshape(7, 10))
+    labelled = skeno.GridSpline((days[:7], np.arange(10) * units.m), ragged, monotone=True)
+    wrapped = skeno.GridSpline(
+        (np.geomspace(9, 1, 7), np.arange(5)),
+        (ragged + 1j * ragged[::-1]).reshape(7, 5, 2),
+        periods=(None, 5),
+        bounds_error=False,
+        fill_value=None,
+    )
+    calls += [
+        (labelled, "gradient", (days[2] + np.timedelta64(5, "h"), np.arange(9) * units.dm)),
+        (wrapped, "__call__", 20 * places[:19] - 5),
+        (
+            skeno.GridSpline([np.arange(4)] * 3, signals[0, :64].reshape(4, 4, 4)),
+            "__call__",
+            3 * rng.random((9, 3)),
+        ),
+        (skeno.ENOSpline(np.arange(70), signals[0], extrapolate="linear"), "__call__", 90 * few),
+        (skeno.ENOSpline(np.arange(70), signals[0], extrapolate="constant"), "__call__", 90 * few),
+    ]
     for kind, X, method in (
         (skeno.ENOStencilClassifier, stencils[:, :5], "decision_function"),
         (skeno.ENOSRClassifier, stencils, "decision_function"),

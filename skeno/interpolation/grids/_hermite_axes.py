@@ -11,6 +11,7 @@ from ...inputs import (
     Origin,
     as_real_array,
     check_finite,
+    classes,
     holds_times,
     read_nodes,
     read_period,
@@ -25,6 +26,10 @@ MAX_AXES = 8  # a node holds 2ᵈ numbers, and a point reads 4ᵈ
 _ROUNDINGS = 64
 #: Its values there must then agree to this share of the largest, which allows for float32.
 _SEAM = 1e-6
+#: If they agree, it may miss by this share of an end cell: 2π to three decimals, in steps of 1°.
+_PRINTED = 0.02
+#: A converted query is on an end if it is within this share of the end cell, as 32 °F is of 0 °C.
+_CONVERTED = 1e-9
 
 
 class Axis(NamedTuple):
@@ -56,8 +61,13 @@ class Axis(NamedTuple):
         array = as_real_array(array, name, allow_empty=True)
         if self.unit is not None:  # a conversion must not round an end out of the grid
             nearest = array.clip(self.nodes[0], self.nodes[-1])
-            array = np.where(abs(array - nearest) <= 4 * np.spacing(abs(nearest)), nearest, array)
+            slack = _CONVERTED * _end_step(self.edges) + 4 * np.spacing(abs(nearest))
+            array = np.where(abs(array - nearest) <= slack, nearest, array)
         return array
+
+
+def _end_step(nodes: Array) -> float:
+    return min(nodes[1] - nodes[0], nodes[-1] - nodes[-2])
 
 
 def read_grid(points: Any, values: Array, periods: Any) -> tuple[list[Axis], Array]:
@@ -74,7 +84,8 @@ def read_grid(points: Any, values: Array, periods: Any) -> tuple[list[Axis], Arr
     periods = [None] * len(points) if periods is None else periods
     if isinstance(periods, Mapping) or length_hint(periods) != len(points):
         raise ValueError(
-            f"periods must give a length or None for each of {len(points)} axes, got {periods!r}"
+            f"periods must be a sequence of {len(points)}, with a length or None for each axis; "
+            f"got {periods!r}"
         )
     axes = []
     for k, (x, period) in enumerate(zip(points, periods)):
@@ -106,26 +117,44 @@ def _read_axis(k: int, x: Any, period: Any, values: Array) -> tuple[Axis, Array]
         nodes, values = nodes[::-1].copy(), np.flip(values, k)
     if period is None:
         return Axis(nodes, None, unit, origin), values
+    if isinstance(period, bool | np.bool_):
+        raise ValueError(f"periods[{k}] must be the period's length, or None; got {period}")
     period = read_period(period, f"periods[{k}]", unit, origin is not None)
-    spare = nodes[0] + period - nodes[-1]
-    rounding = _ROUNDINGS * np.finfo(result_type(given)).eps * max(abs(nodes[0]), abs(nodes[-1]))
-    if spare < -rounding:
-        raise ValueError(
-            f"{name} spans {np.ptp(nodes):.9g}, which is more than its period of {period:.9g}"
-        )
-    if len(nodes) > 1 and spare <= min(rounding, 0.5 * np.diff(nodes).min()):
-        nodes, values = nodes[:-1], _without_repeat(values, k)
+    eps = float(np.finfo(result_type(given)).eps)
+    if len(nodes) > 1 and _repeats(name, nodes, period, eps, np.moveaxis(values, k, 0)):
+        nodes, values = nodes[:-1], values[*[slice(None)] * k, :-1]
     return Axis(nodes, period, unit, origin), values
 
 
-def _without_repeat(values: Array, k: int) -> Array:
-    """Drop the last entries along axis `k`, which must repeat the first."""
-    lines = np.moveaxis(values, k, 0)
-    first, last = (np.asarray(lines[end], np.result_type(values, float)) for end in (0, -1))
-    size = np.fmax.reduce(abs(lines), None, initial=0)
-    if not np.allclose(first, last, rtol=0, atol=_SEAM * size, equal_nan=True):
+def _repeats(name: str, nodes: Array, period: float, eps: float, lines: Array) -> bool:
+    """Return whether the last node is the first again. `lines` has the nodes along its axis 0."""
+    spare, step = nodes[0] + period - nodes[-1], _end_step(nodes)
+    rounding = min(_ROUNDINGS * eps * max(abs(nodes[0]), abs(nodes[-1])), step / 2)
+    if abs(spare) <= max(rounding, _PRINTED * step):
+        first, last = (np.asarray(lines[end], np.result_type(lines, float)) for end in (0, -1))
+        size = np.fmax.reduce(abs(lines), None, initial=0)
+        if np.allclose(first, last, rtol=0, atol=_SEAM * size, equal_nan=True):
+            return True
+    if spare < -rounding:
         raise ValueError(
-            f"points[{k}] spans a whole period, so values must be the same at both its ends, but "
+            f"{name} spans {np.ptp(nodes):.15g}, which is more than its period of {period:.15g}"
+        )
+    if spare <= rounding:
+        raise ValueError(
+            f"{name} spans a whole period, so values must be the same at both its ends, but "
             "they differ; drop one of the two"
         )
-    return np.moveaxis(lines[:-1], 0, k)
+    return False
+
+
+def check_dimensions(points: Any, values: Any) -> None:
+    """Refuse xarray's coordinates in another order than the dimensions of its `values`."""
+    labelled = classes("xarray", "DataArray", "Variable")
+    if not isinstance(values, labelled) or not isinstance(points, list | tuple):
+        return
+    for k, (x, dim) in enumerate(zip(points, values.dims)):
+        if isinstance(x, labelled) and x.ndim == 1 and x.dims[0] in set(values.dims) - {dim}:
+            raise ValueError(
+                f"points[{k}] lies along {x.dims[0]!r}, but axis {k} of values is {dim!r}; reorder "
+                "points, or transpose values"
+            )
