@@ -214,7 +214,7 @@ class GridSpline(metaclass=Public):
         return self._at_points(xi, orders, n_jobs)
 
     def gradient(self, xi: Any, *, n_jobs: int | None = None) -> Array:
-        """Return the first derivatives at some points, for less than twice the cost of values.
+        """Return the first derivatives at some points, for at most about twice the cost of values.
 
         Parameters
         ----------
