@@ -3,4 +3,4 @@
 set -euo pipefail
 source "$(dirname "$0")/../.ci/install" test
 cd "$root"
-python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile "$@"
+python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal "$@"
