@@ -9,7 +9,7 @@ from ._arrays import (
     check_known_values,
     result_type,
 )
-from ._coordinates import read_coordinates, read_nodes, read_period
+from ._coordinates import PERIOD_ROUNDINGS, read_coordinates, read_nodes, read_period
 from ._libraries import classes, is_frame, is_sparse
 from ._reader import read, unwrap
 from ._sklearn import (
@@ -27,6 +27,7 @@ from ._units import OWN_UNIT
 __all__ = [
     "MAX_MAGNITUDE",
     "OWN_UNIT",
+    "PERIOD_ROUNDINGS",
     "Origin",
     "as_array",
     "as_real_array",

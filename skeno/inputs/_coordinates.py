@@ -11,6 +11,9 @@ from ._reader import unwrap
 from ._times import Origin, holds_times, is_blank, missing_times, origin_of, to_seconds
 from ._units import OWN_UNIT
 
+#: Coordinates span one period if they miss it by at most this many roundings, as sums of steps do.
+PERIOD_ROUNDINGS = 64
+
 
 class Coordinates(NamedTuple):
     """Numbers in one unit, which is seconds for times, with NaN where they are missing."""

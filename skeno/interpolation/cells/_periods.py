@@ -2,12 +2,11 @@
 
 import numpy as np
 
+from ...inputs import PERIOD_ROUNDINGS
 from ...spline import SPLINE_REACH
 from ...support import Array, check_fits_memory
 from ._columns import Block
 
-#: Edges span one period if they miss it by at most this many roundings, as sums of steps do.
-_ROUNDINGS = 64
 _BYTES_A_CELL = 250  # of the repeated columns, while they are remapped
 
 
@@ -19,7 +18,7 @@ def repeated(block: Block, period: float, eps: float) -> tuple[Array, Array]:
     """
     means, edges, new, _ = block
     spare = edges[:, :1] + period - edges[:, -1:]
-    rounding = _ROUNDINGS * eps * np.maximum(abs(edges[:, :1]), abs(edges[:, -1:]))
+    rounding = PERIOD_ROUNDINGS * eps * np.maximum(abs(edges[:, :1]), abs(edges[:, -1:]))
     if (spare < -rounding).any():
         row = (spare < -rounding).argmax()
         raise ValueError(

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...inputs import (
+    PERIOD_ROUNDINGS,
     Origin,
     as_real_array,
     check_finite,
@@ -22,11 +23,9 @@ from ...inputs import (
 from ...support import Array
 
 MAX_AXES = 8  # a node holds 2ᵈ numbers, and a point reads 4ᵈ
-#: A periodic axis repeats its first node if it spans the period to within this many roundings.
-_ROUNDINGS = 64
-#: Its values there must then agree to this share of the largest, which allows for float32.
+#: A repeated node's values agree with the first's to this share of the largest, as float32's do.
 _SEAM = 1e-6
-#: If they agree, it may miss by this share of an end cell: 2π to three decimals, in steps of 1°.
+#: Such a node may miss the period by this share of an end cell: 2π to three decimals, in 1° steps.
 _PRINTED = 0.02
 #: A converted query is on an end if it is within this share of the end cell, as 32 °F is of 0 °C.
 _CONVERTED = 1e-9
@@ -129,7 +128,7 @@ def _read_axis(k: int, x: Any, period: Any, values: Array) -> tuple[Axis, Array]
 def _repeats(name: str, nodes: Array, period: float, eps: float, lines: Array) -> bool:
     """Return whether the last node is the first again. `lines` has the nodes along its axis 0."""
     spare, step = nodes[0] + period - nodes[-1], _end_step(nodes)
-    rounding = min(_ROUNDINGS * eps * max(abs(nodes[0]), abs(nodes[-1])), step / 2)
+    rounding = min(PERIOD_ROUNDINGS * eps * max(abs(nodes[0]), abs(nodes[-1])), step / 2)
     if abs(spare) <= max(rounding, _PRINTED * step):
         first, last = (np.asarray(lines[end], np.result_type(lines, float)) for end in (0, -1))
         size = np.fmax.reduce(abs(lines), None, initial=0)
