@@ -8,18 +8,22 @@ from scipy import fft, ndimage
 from skimage.measure import find_contours
 from training_fields import Generator, fronts, photograph, random_field, spread, synthetic
 
+from skeno.scattered.holes._axis_scales import axis_scales
 from skeno.scattered.holes._surroundings import surroundings
 
 PLANE, VOLUME = (128, 128), (32, 32, 32)
 #: The share of the problems with each layout of the samples.
 LAYOUTS = {
-    "cells": 0.2,
+    "cells": 0.19,
     "random": 0.15,
-    "clusters": 0.14,
-    "tracks": 0.1,
-    "lattice": 0.06,
-    "holes": 0.24,
-    "contours": 0.07,
+    "clusters": 0.13,
+    "tracks": 0.09,
+    "lines": 0.025,
+    "stations": 0.04,
+    "lattice": 0.055,
+    "holes": 0.21,
+    "frames": 0.01,
+    "contours": 0.06,
     "mesh": 0.04,
 }
 
@@ -83,6 +87,24 @@ def formula(rng: Generator, shape: tuple[int, ...]) -> np.ndarray:
     return field
 
 
+def movie(rng: Generator) -> np.ndarray:
+    """Maps in time, along the first axis: changing patterns, a fixed one, and seasons."""
+
+    def pattern() -> np.ndarray:
+        return matern_field(rng, VOLUME[1:], 0.2, 4)
+
+    n_frames, white = VOLUME[0], rng.random() < 0.1
+    memory = rng.choice([0, rng.random(), 1 - spread(rng, 0.01, 0.3)])
+    spectrum = 1 if white else abs(fft.fftn(pattern()))
+    frames = fft.ifftn(fft.fftn(rng.normal(size=VOLUME), axes=(1, 2)) * spectrum, axes=(1, 2)).real
+    for k in range(1, n_frames):
+        frames[k] = memory * frames[k - 1] + np.sqrt(1 - memory**2) * frames[k]
+    frames = ndimage.gaussian_filter1d(frames, rng.choice([0.1, spread(rng, 0.5, 3)]), axis=0)
+    seasons = np.sin(np.arange(n_frames) * spread(rng, 0.03, 0.7) + rng.uniform(0, 7))
+    fixed, seasonal = (rng.random(2) < 0.5) * [spread(rng, 0.3, 10), spread(rng, 0.5, 50)]
+    return frames / frames.std() + fixed * pattern() + seasonal * seasons[:, None, None]
+
+
 def volume(rng: Generator) -> np.ndarray:
     kind = rng.random()
     if kind < 0.35:
@@ -103,7 +125,9 @@ def plane(rng: Generator, flows: list[np.ndarray]) -> np.ndarray:
     if kind == 0:
         return flows[rng.integers(len(flows))]
     if kind == 2:
-        return photograph(rng, (96, 96))  # the smallest, shrunk, is hardly larger
+        image = photograph(rng, (96, 96))  # the smallest, shrunk, is hardly larger
+        blurred = ndimage.gaussian_filter(image, spread(rng, 1, 5)).round()
+        return blurred if rng.random() < 0.2 else image
     if kind == 5:
         return fronts(rng, PLANE) + spread(rng, 1e-3, 0.1) * random_field(rng, PLANE, "power law")
     return {1: synthetic, 3: survey_field, 4: formula}[kind](rng, PLANE)
@@ -149,6 +173,30 @@ def holes(rng: Generator, shape: tuple[int, ...]) -> np.ndarray:
     return mask
 
 
+def frames(rng: Generator, shape: tuple[int, ...]) -> np.ndarray:
+    """A mask of a few runs of whole rows or frames."""
+    mask = np.zeros(shape, bool)
+    for start in rng.integers(1, shape[0] - 1, rng.integers(1, 5)):
+        mask[start : start + rng.choice([1, 1, 2, 3, 5])] = True
+    return mask
+
+
+def learned_scales(
+    rng: Generator, field: np.ndarray, kind: str, X: np.ndarray, queries: np.ndarray
+) -> np.ndarray:
+    """Return scales like those that are learned from unlike axes, or ones."""
+    if kind == "stations":
+        steps = np.array([abs(np.diff(field, axis=axis)).mean() for axis in range(field.ndim)])
+        ratio = (steps[0] + 1e-12) / (steps[1:].mean() + 1e-12)
+        time = np.clip(ratio ** rng.uniform(0.5, 1.3) * rng.lognormal(0, 0.5), 0.1, 50)
+        return np.append(time, np.ones(field.ndim - 1))
+    if kind in ("holes", "frames") and rng.random() < 0.75:
+        holed = field.astype(float)
+        holed[*queries.T] = np.nan
+        return axis_scales(holed, X)
+    return np.ones(field.ndim)
+
+
 def terrain(rng: Generator) -> np.ndarray:
     """Hills and valleys on a slope: what contours are drawn of."""
     hills = matern_field(rng, PLANE, 1, 3)
@@ -163,8 +211,19 @@ def layout(rng: Generator, field: np.ndarray, kind: str) -> tuple[np.ndarray, np
     if kind == "cells":
         kept = rng.random(len(cells)) < spread(rng, 0.02, 0.3)
         return cells[kept], cells[~kept]
-    if kind == "holes":
-        mask = holes(rng, field.shape)
+    if kind == "lines":
+        across = np.linspace(0, size, rng.integers(5, 25))
+        across += rng.choice([0, 0.2]) * across[1] * rng.normal(size=len(across))
+        along = np.linspace(0, size, int(spread(rng, 60, 600)))
+        return np.stack(np.meshgrid(across.clip(0, size), along), -1).reshape(-1, 2), anywhere
+    if kind == "stations":  # read at the same times, which run along the first axis
+        n_kept = int(spread(rng, 8, 60) if n_axes == 2 else spread(rng, 25, 200))
+        places = rng.uniform(0, size, (n_kept + 40, n_axes - 1))
+        times = np.tile(np.arange(size + 1), len(places))
+        rows = np.column_stack([times, np.repeat(places, size + 1, axis=0)])
+        return rows[: n_kept * (size + 1)], rows[n_kept * (size + 1) :]
+    if kind in ("holes", "frames"):
+        mask = holes(rng, field.shape) if kind == "holes" else frames(rng, field.shape)
         return cells[surroundings(mask)] if mask.any() else cells[:0], np.argwhere(mask)
     if kind == "lattice":
         kept = (cells % rng.integers(2, 7, rng.choice([1, n_axes])) == 0).all(axis=1)
@@ -201,11 +260,15 @@ def problems(rng: Generator, flows: list[np.ndarray], n_queries: int) -> Iterato
         kind = rng.choice(list(LAYOUTS), p=list(LAYOUTS.values()))
         if kind == "contours":
             field = terrain(rng) if rng.random() < 0.8 else synthetic(rng, PLANE)
+        elif kind in ("stations", "frames") and rng.random() < 0.65:
+            field = movie(rng) if rng.random() < 0.8 else volume(rng)
         else:
-            field = volume(rng) if rng.random() < 0.2 and kind != "mesh" else plane(rng, flows)
+            in_space = rng.random() < 0.2 and kind not in ("mesh", "lines")
+            field = volume(rng) if in_space else plane(rng, flows)
         X, queries = layout(rng, field, kind)
         if len(X) < 3 or len(queries) < 20 or not np.ptp(field):
             continue
+        scales = learned_scales(rng, field, kind, X, queries)
         queries = queries[rng.permutation(len(queries))[:n_queries]]
         places = np.vstack([X, queries])
         if places.dtype.kind == "i":
@@ -227,7 +290,31 @@ def problems(rng: Generator, flows: list[np.ndarray], n_queries: int) -> Iterato
                 y, noise = y + 0.3 * noise * rng.standard_t(3, ship[-1] + 1)[ship], 0.05 * noise
             tails = rng.choice([3, 30, 30])
             y, measured = (v + noise * rng.standard_t(tails, len(v)) for v in (y, truth))
+        if kind == "stations" and rng.random() < 0.6:  # each has its own bias, as from its height
+            size = abs(np.diff(field, axis=-1)).mean() * spread(rng, 0.2, 6)
+            y = y + size * rng.normal(size=len(X) // len(field)).repeat(len(field))
+            measured = measured + size * rng.normal(size=len(measured))
         # Cells need not be square, and the columns of a table need not have like units.
-        scales = np.exp(rng.normal(0, rng.choice([0, 0, 0, 0.5]), field.ndim))
+        scales *= np.exp(rng.normal(0, rng.choice([0, 0, 0, 0.5]), field.ndim))
         if y.std() > 1e-3 * field.std():
             yield Problem(X * scales, y, queries * scales, truth, measured, exact)
+
+
+def skewed(problem: Problem, rng: Generator) -> Problem:
+    """Turn a problem into counts or amounts, often mostly 0. Its `truth` is then their mean."""
+    centre, width = problem.y.mean(), problem.y.std()
+    contrast, level, shape = spread(rng, 0.2, 2), spread(rng, 0.1, 10), spread(rng, 0.2, 30)
+    kind = rng.choice(3, p=[0.5, 0.3, 0.2])
+
+    def mean(values: np.ndarray) -> np.ndarray:
+        return level * np.exp(contrast * ((values - centre) / width).clip(-3, 3) - contrast**2 / 2)
+
+    def draw(means: np.ndarray) -> np.ndarray:
+        factors = rng.gamma(shape, 1 / shape, len(means))
+        if kind == 0:
+            return rng.poisson(means * factors).astype(float)
+        return rng.poisson(means) * factors if kind == 1 else means * factors
+
+    truth = mean(problem.truth)
+    y = draw(mean(problem.y))
+    return problem._replace(y=y, truth=truth, measured=draw(truth)) if np.ptp(y) else problem

@@ -1,20 +1,16 @@
 """The methods that ScatterRegressor and fill_gaps are compared with."""
 
+import warnings
+
 import numpy as np
-from scipy import linalg, optimize
 from scipy.interpolate import RBFInterpolator, griddata
-from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
 from skimage.restoration import inpaint_biharmonic
+from sklearn.ensemble import ExtraTreesRegressor
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.gaussian_process import GaussianProcessRegressor, kernels
 from sklearn.neighbors import KNeighborsRegressor
 
-MATERN = [
-    lambda r: np.exp(-r),
-    lambda r: (1 + r) * np.exp(-r),
-    lambda r: (1 + r + r * r / 3) * np.exp(-r),
-]
-BLOCK, N_BLOCKS = 200, 4  # the likelihood is that of so many neighbourhoods of this size
-N_KRIGED = 64  # neighbours of each query
+N_LIKELIHOOD, N_PROCESS = 600, 10_000  # the samples for a Gaussian process's kernel, and its fit
 
 
 def merge_repeats(X: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -31,10 +27,41 @@ def by_griddata(X: np.ndarray, y: np.ndarray, queries: np.ndarray) -> dict[str, 
     return results
 
 
-def scattered_peers(X: np.ndarray, y: np.ndarray, queries: np.ndarray) -> dict[str, np.ndarray]:
+def standardised(X: np.ndarray, queries: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return (X - X.mean(axis=0)) / X.std(axis=0), (queries - X.mean(axis=0)) / X.std(axis=0)
+
+
+def gaussian_process(X: np.ndarray, y: np.ndarray, queries: np.ndarray) -> np.ndarray:
+    """scikit-learn's, with Matérn 5/2, a range for each column, and white noise."""
+    kernel = kernels.ConstantKernel() * kernels.Matern(np.ones(X.shape[1]), nu=2.5)
+    model = GaussianProcessRegressor(kernel + kernels.WhiteKernel(0.01, (1e-10, 10)))
+    order = np.random.default_rng(0).permutation(len(X))[:N_PROCESS]
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+        model.set_params(normalize_y=True).fit(X[order[:N_LIKELIHOOD]], y[order[:N_LIKELIHOOD]])
+    if len(X) > N_LIKELIHOOD:
+        model.set_params(kernel=model.kernel_, optimizer=None).fit(X[order], y[order])
+    return model.predict(queries)
+
+
+def column_peers(X: np.ndarray, y: np.ndarray, queries: np.ndarray) -> dict[str, np.ndarray]:
+    """What scikit-learn's users would try, on standardised columns."""
+    X, queries = standardised(X, queries)
+    trees = ExtraTreesRegressor(random_state=0).fit(X, y).predict(queries)
+    results = {"extra trees": trees, "process": gaussian_process(X, y, queries)}
+    return results | _by_distance(*merge_repeats(X, y), queries)
+
+
+def map_peers(X: np.ndarray, y: np.ndarray, queries: np.ndarray) -> dict[str, np.ndarray]:
+    """What SciPy's users would try. Columns are standardised only if they are plainly unlike."""
+    if X.std(axis=0).max() > 10 * X.std(axis=0).min():
+        X, queries = standardised(X, queries)
     X, y = merge_repeats(X, y)
-    results = by_griddata(X, y, queries)
-    results["5 neighbours"] = KNeighborsRegressor(5, weights="distance").fit(X, y).predict(queries)
+    return by_griddata(X, y, queries) | _by_distance(X, y, queries)
+
+
+def _by_distance(X: np.ndarray, y: np.ndarray, queries: np.ndarray) -> dict[str, np.ndarray]:
+    neighbours = KNeighborsRegressor(5, weights="distance")
+    results = {"5 neighbours": neighbours.fit(X, y).predict(queries)}
     try:
         spline = RBFInterpolator(X, y, neighbors=None if len(X) < 5000 else 50)
         results["thin plate"] = spline(queries)
@@ -46,36 +73,3 @@ def scattered_peers(X: np.ndarray, y: np.ndarray, queries: np.ndarray) -> dict[s
 def hole_peers(field: np.ndarray, mask: np.ndarray) -> dict[str, np.ndarray]:
     results = by_griddata(np.argwhere(~mask), field[~mask], np.argwhere(mask))
     return results | {"biharmonic": inpaint_biharmonic(np.where(mask, 0, field), mask)[mask]}
-
-
-def kriging(X: np.ndarray, y: np.ndarray, queries: np.ndarray) -> np.ndarray:
-    """Ordinary kriging. The Matérn smoothness, range and nugget have the greatest likelihood."""
-    X, y = merge_repeats(X, y)
-    tree, blocks = KDTree(X), [np.arange(len(X))]
-    if len(X) > 3 * BLOCK:
-        blocks = tree.query(np.random.default_rng(0).permutation(X)[:N_BLOCKS], BLOCK)[1]
-    distances = [cdist(X[block], X[block]) for block in blocks]
-
-    def cost(logs: np.ndarray, kernel: int) -> float:
-        squares = determinant = 0.0
-        for block, r in zip(blocks, distances):
-            matrix = MATERN[kernel](r / np.exp(logs[0])) + np.exp(logs[1]) * np.eye(len(r))
-            factor = linalg.cholesky(matrix, lower=True)
-            sides = np.column_stack([np.ones(len(r)), y[block]])
-            ones, values = linalg.solve_triangular(factor, sides, lower=True).T
-            squares += np.square(values - ones * (ones @ values) / (ones @ ones)).sum()
-            determinant += 2 * np.log(factor.diagonal()).sum()
-        return np.size(blocks) * np.log(squares + 1e-300) + determinant
-
-    start = np.log(np.median(distances[0]) / 3)
-    bounds = [(start - 5, start + 5), (-20, 2)]
-    fits = [optimize.minimize(cost, [start, -4], k, bounds=bounds, tol=1e-5) for k in range(3)]
-    best = int(np.argmin([fit.fun for fit in fits]))
-    length, nugget = np.exp(fits[best].x)
-    out = np.empty(len(queries))
-    for k, (r, near) in enumerate(zip(*tree.query(queries, min(N_KRIGED, len(X))))):
-        matrix = MATERN[best](cdist(X[near], X[near]) / length) + nugget * np.eye(len(near))
-        ones, dual = np.linalg.solve(matrix, np.column_stack([np.ones(len(near)), y[near]])).T
-        mean = dual.sum() / ones.sum()
-        out[k] = mean + MATERN[best](r / length) @ (dual - mean * ones)
-    return out

@@ -9,8 +9,16 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from ..inputs import check_known_values, unwrap_rows, validate_shape
-from ..scattered import check_max_distance, fill_with, layers_from_arrays, shipped_scatter
-from ..support import Array, Public, check_flag, check_n_jobs
+from ..scattered import (
+    LOSSES,
+    Options,
+    check_max_distance,
+    fill_with,
+    layers_from_arrays,
+    power_of,
+    shipped_scatter,
+)
+from ..support import Array, Public, check_choice, check_flag, check_n_jobs
 from ._validation import check_shape, fitting
 
 
@@ -28,12 +36,14 @@ class GapImputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, metaclas
         Leave a cell empty if the nearest known cell of its row is more than this many cells away.
     monotone : bool, default=False
         Keep each new value within the range of the known cells that it comes from.
+    loss : {"absolute_error", "squared_error"}, default="absolute_error"
+        Fill rows of several axes with medians, or with means.
     n_jobs : int, optional
         Number of threads. It does not change the result.
 
     Attributes
     ----------
-    shape_, max_distance_, monotone_
+    shape_, max_distance_, monotone_, loss_
         The settings in use.
     layers_ : dict of ndarray
         A copy of the shipped network for rows of several axes. So a stored pipeline gives the same
@@ -63,12 +73,17 @@ class GapImputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, metaclas
         shape: Sequence[int] | None = None,
         max_distance: float | None = None,
         monotone: bool = False,
+        loss: str = "absolute_error",
         n_jobs: int | None = None,
     ) -> None:
         self.shape = shape
         self.max_distance = max_distance
         self.monotone = monotone
+        self.loss = loss
         self.n_jobs = n_jobs
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({"loss": "absolute_error"} | state)  # which version 0.3 lacked
 
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
         """Check the parameters against X.
@@ -89,7 +104,9 @@ class GapImputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, metaclas
             self.max_distance_ = check_max_distance(self.max_distance)
             self.monotone_ = check_flag(self.monotone, "monotone")
             check_n_jobs(self.n_jobs)
-            self.layers_ = copy.deepcopy(shipped_scatter())._asdict()
+            check_choice(self.loss, "loss", LOSSES)
+            self.loss_ = self.loss
+            self.layers_ = copy.deepcopy(shipped_scatter(self.loss))._asdict()
         return self
 
     def transform(self, X: ArrayLike) -> Array:
@@ -107,13 +124,17 @@ class GapImputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, metaclas
         """
         check_is_fitted(self)
         rows = self._rows(X, reset=False)
+        options = Options(layers_from_arrays(self.layers_), monotone=self.monotone_)
+        if hasattr(self, "loss_"):
+            options = options._replace(power=power_of(self.loss_))
+        else:  # fitted by version 0.3, whose features the later steps were trained on
+            options = options._replace(scales=1.0, trend=False)
         filled = fill_with(
-            layers_from_arrays(self.layers_),
+            options,
             rows.reshape(-1, *self.shape_),
             range(1, 1 + len(self.shape_)),
             None,
             self.max_distance_,
-            self.monotone_,
             self.n_jobs,
         )
         return filled.reshape(rows.shape)

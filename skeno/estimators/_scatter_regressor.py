@@ -12,7 +12,9 @@ from sklearn.utils.validation import check_array, check_consistent_length, check
 from ..inputs import (
     MAX_MAGNITUDE,
     OWN_UNIT,
+    as_real_array,
     check_finite,
+    check_weights,
     is_frame,
     is_sparse,
     naming_non_numbers,
@@ -21,15 +23,17 @@ from ..inputs import (
     validate_shape,
 )
 from ..scattered import (
-    RADIUS,
+    LOSSES,
     Interpolant,
-    Samples,
-    ScatterModel,
+    Options,
+    Readings,
     adapt,
     layers_from_arrays,
     model_from_arrays,
     model_to_arrays,
+    power_of,
     shipped_scatter,
+    upgrade_model,
 )
 from ..support import (
     Array,
@@ -40,14 +44,10 @@ from ..support import (
     count_threads,
     progress,
     standard_floats,
-    warn,
 )
 from ._training_options import TrainingOptionsMixin
 from ._validation import fitting
 
-#: A column is as good as ignored if its standard deviation is this many times below another's,
-#: and also below this share of a neighbourhood's radius. A long, well sampled strip is neither.
-_UNLIKE, _UNSEEN = 30.0, 0.5
 _BYTES_A_COLUMN_PAIR = 128  # the structure tensors of eight queries, in two kernels
 
 
@@ -57,12 +57,23 @@ class ScatterRegressor(
 ):
     """Interpolate samples at scattered places, in any dimension, with nothing to tune.
 
-    For each query a shipped network looks at 24 neighbours and chooses a covariance, and ordinary
-    kriging with it gives the value. It keeps jumps sharp, follows ridges, and averages noise.
-    `fit` costs O(n log n) for n samples, and each query O(log n) in a few dimensions.
+    A Gaussian process learns the columns' scales, and follows smooth trends. For each query a
+    shipped network then looks at 24 neighbours, and kriges what the trend has left. It keeps jumps
+    sharp, follows ridges, and averages noise. `fit` costs O(n log n) for n samples, and each query
+    O(log n) in a few dimensions.
 
     Parameters
     ----------
+    scales : "auto", float or array-like of shape (n_axes,), default="auto"
+        What each column is multiplied by before distances are taken. Only their ratios matter, and
+        0 drops a column. "auto" learns them, but keeps the columns' own units unless those do
+        clearly worse. With 1, the result does not depend on the direction of the axes.
+    trend : bool, default=True
+        Use the Gaussian process where it predicts left-out samples better than the network alone.
+        If False, it serves only for the scales, and for the error bars in wide gaps.
+    loss : {"absolute_error", "squared_error"}, default="absolute_error"
+        Predict medians or means. Take means if you will add up the predictions of skewed data, such
+        as counts or rain, or if you are judged by the RMS error or R².
     weights : {"pretrained", "train"}, default="pretrained"
         Use the shipped network, or go on training it in `fit`, to predict each sample from the
         others. The start is kept, with a warning, unless training ends better on held-out samples.
@@ -96,16 +107,20 @@ class ScatterRegressor(
 
     Attributes
     ----------
+    scales_ : ndarray of shape (n_axes,) or (n_targets, n_axes)
+        The scales in use. They are all 1 if "auto" kept the columns' own units.
     layers_ : dict of ndarray
         The estimator's own copy of the network.
     model_ : dict
-        The distinct samples, their search tree, and what `fit` found by leaving samples out.
+        For each target: the distinct samples, their search tree, the trend, and what `fit` found by
+        leaving samples out.
     units_ : dict
         The units of X and y, if they were quantities. Later ones are converted to these.
     y_ndim_ : int
         The number of axes that y had.
     validation_errors_ : (float, float)
-        After training: the mean absolute error on the validation samples, before and after.
+        After training: the network's mean absolute or RMS error on the validation samples, without
+        the trend, before and after.
     loss_curve_, validation_loss_curve_ : list of float
         After training: the kept run's mean loss in each epoch. Empty if the start was kept.
     n_features_in_ : int
@@ -121,19 +136,19 @@ class ScatterRegressor(
     Notes
     -----
     Whatever the weights, the prediction is continuous, and with `exact` it gives a sample's value
-    at its place, or the mean of repeats. It commutes with shifting, rotating, mirroring and scaling
-    X, with the order of the rows, and with the units, offset and sign of y. It stays within the
-    range of y, widened by that range on each side. No layout of samples makes it singular.
+    at its place, or the mean of repeats. With `trend`, a plane is reproduced within the samples'
+    hull. The prediction commutes with shifting, mirroring and scaling X, with the order of the
+    rows, and with the units, offset and sign of y; with ``scales=1`` also with rotating X. It stays
+    within the range of y, widened by that range on each side. No layout of samples is singular.
 
-    Distances are Euclidean, so the columns of X need like units. `fit` warns of one that is too
-    narrow to matter. Trends are not continued far outside the samples.
-
-    The value is Σ wⱼ yⱼ, where the weights minimise the variance 1 − 2 wᵀc + wᵀCw under Σ wⱼ = 1.
-    C holds the chosen covariances between the neighbours, and c those with the query.
+    The value is s t + Σ wⱼ (yⱼ − s tⱼ). The trend t is universal kriging with a linear drift, on up
+    to 800 samples that cover the rest evenly. Its share s lies between 0 and 1. The weights
+    minimise the variance 1 − 2 wᵀc + wᵀCw under Σ wⱼ = 1, where C holds the covariances that the
+    network chose between the neighbours, and c those with the query.
 
     References
     ----------
-    .. [1] N. Cressie, *Statistics for Spatial Data*, Wiley, 1993, section 3.2.
+    .. [1] N. Cressie, *Statistics for Spatial Data*, Wiley, 1993, sections 3.2 and 3.4.
 
     Examples
     --------
@@ -145,6 +160,9 @@ class ScatterRegressor(
     array([0.3, 1.3])
     """
 
+    scales: Any = "auto"
+    trend: bool = True
+    loss: str = "absolute_error"
     weights: str = "pretrained"
     exact: bool = True
     monotone: bool = False
@@ -160,15 +178,17 @@ class ScatterRegressor(
     random_state: Any = None
 
     @standard_floats
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Index the samples, and calibrate the error bars by leaving samples out.
+    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """Learn the scales and the trend, and calibrate the error bars by leaving samples out.
 
         Parameters
         ----------
         X : array-like of shape (n_samples, n_axes)
             Coordinates. A place may repeat.
         y : array-like of shape (n_samples,) or (n_samples, n_targets)
-            The values there. Each target is interpolated by itself.
+            The values there. Each target is interpolated by itself, with scales of its own.
+        sample_weight : array-like of shape (n_samples,), optional
+            A weight of k counts as k repeats of the row, and a weight of 0 drops it.
 
         Returns
         -------
@@ -176,7 +196,7 @@ class ScatterRegressor(
         """
         with fitting(self):
             check_choice(self.weights, "weights", ("pretrained", "train"))
-            exact, monotone = check_flag(self.exact, "exact"), check_flag(self.monotone, "monotone")
+            check_choice(self.loss, "loss", LOSSES)
             settings = self._settings()
             self.units_: dict[str, Any] = {}
             points = self._coordinates(X, reset=True)
@@ -184,16 +204,27 @@ class ScatterRegressor(
             check_consistent_length(points, values)
             n_axes = points.shape[1]
             check_fits_memory(_BYTES_A_COLUMN_PAIR * n_axes**2, f"X, with {n_axes} columns,")
-            samples = Samples.of(points, values.reshape(len(values), -1))
-            model = ScatterModel.of(samples, copy.deepcopy(shipped_scatter()), exact, monotone)
-            self._warn_of_ignored_columns(model)
+            scales = _check_scales(self.scales, n_axes, getattr(self, "feature_names_in_", None))
+            options = Options(
+                layers=copy.deepcopy(shipped_scatter(self.loss)),
+                exact=check_flag(self.exact, "exact"),
+                monotone=check_flag(self.monotone, "monotone"),
+                scales=None if scales is None else scales / scales.max(),
+                trend=check_flag(self.trend, "trend"),
+                power=power_of(self.loss),
+            )
+            counts = None if sample_weight is None else check_weights(sample_weight, len(values))
             self._warn_of_unused_options()
+            targets = [Readings.of(points, row, counts) for row in np.atleast_2d(values.T)]
+            fitted = [Interpolant.of(readings, options) for readings in targets]
             if self.weights == "train":
-                layers, run, self.validation_errors_ = adapt(model, settings)
+                models = [each.model for each in fitted]
+                layers, run, self.validation_errors_ = adapt(models, options.power, settings)
                 self.loss_curve_, self.validation_loss_curve_ = run.loss_curve, run.validation_curve
-                model = model._replace(layers=layers)
-            self.layers_, self.y_ndim_ = model.layers._asdict(), values.ndim
-            self.model_ = model_to_arrays(Interpolant.of(model))
+                options = options._replace(layers=layers)
+                fitted = [Interpolant.of(readings, options) for readings in targets]
+            self.layers_, self.y_ndim_ = options.layers._asdict(), values.ndim
+            self._keep(fitted, scales)
         return self
 
     @standard_floats
@@ -217,11 +248,13 @@ class ScatterRegressor(
         check_is_fitted(self)
         with_std = check_flag(return_std, "return_std")
         queries, n_threads = self._coordinates(X, reset=False), count_threads(self.n_jobs)
-        fitted = model_from_arrays(self.model_, layers_from_arrays(self.layers_))
-        check_fits_memory(8 * (1 + with_std) * len(queries) * len(fitted.model.contexts), "X")
-        with progress(bool(self.verbose), len(queries), desc="predicting", unit="point") as advance:
-            out = fitted.predict(queries, with_std, n_threads, advance)
-        out = out if self.y_ndim_ == 2 else out[:, :, 0]
+        layers = layers_from_arrays(self.layers_)
+        targets = [model_from_arrays(state, layers) for state in self.model_["targets"]]
+        count = len(queries) * len(targets)
+        check_fits_memory(16 * (1 + with_std) * count, "X")
+        with progress(bool(self.verbose), count, desc="predicting", unit="point") as advance:
+            parts = [target.predict(queries, with_std, n_threads, advance) for target in targets]
+        out = np.stack(parts, axis=2) if self.y_ndim_ == 2 else parts[0]
         return tuple(out) if with_std else out[0]
 
     def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
@@ -244,6 +277,16 @@ class ScatterRegressor(
             super().score(X, _targets(y, self._unit("y"))[0], score_weights(sample_weight))
         )
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "model_" in state and "targets" not in self.model_:
+            self._keep(upgrade_model(self.model_, layers_from_arrays(self.layers_)), None)
+
+    def _keep(self, targets: list[Interpolant], given_scales: Array | None) -> None:
+        self.model_ = {"targets": [*map(model_to_arrays, targets)]}
+        scales = [target.scales if given_scales is None else given_scales for target in targets]
+        self.scales_ = np.array(scales if self.y_ndim_ == 2 else scales[0])
+
     def _unit(self, name: str) -> Any:
         """Return what to convert an argument to. Without a unit from `fit`, it is left as it is."""
         unit = getattr(self, "units_", {}).get(name)
@@ -258,19 +301,27 @@ class ScatterRegressor(
         _check_columns(points, "X", getattr(self, "feature_names_in_", None))
         return points
 
-    def _warn_of_ignored_columns(self, model: ScatterModel) -> None:
-        points = model.samples.points
-        widths, radius = (points - points[0]).std(axis=0), model.contexts[0].typical[RADIUS]
-        narrow = (widths > 0) & (widths < min(widths.max() / _UNLIKE, _UNSEEN * radius))
-        if narrow.any():
-            names = getattr(self, "feature_names_in_", None)
-            listed = " and ".join(_column(k, names) for k in np.flatnonzero(narrow))
-            ratio, widest = widths.max() / widths[narrow].max(), _column(widths.argmax(), names)
-            warn(
-                f"distances all but ignore {listed} of X, beside {widest}, which varies "
-                f"{ratio:.3g} times as much. If their units differ, scale them first, for example "
-                "with StandardScaler"
+
+def _check_scales(scales: Any, n_axes: int, names: Any) -> Array | None:
+    """Return a factor for each column, or None to learn them."""
+    if isinstance(scales, str):
+        if scales != "auto":
+            raise ValueError(
+                f"scales must be 'auto', a number or one for each column, got {scales!r}"
             )
+        return None
+    factors = as_real_array(scales, "scales").astype(np.float64)
+    if factors.shape not in ((), (n_axes,)):
+        raise ValueError(f"scales has shape {factors.shape}, but X has {n_axes} columns")
+    labels = list(getattr(scales, "keys", list)())  # of a Series
+    if names is not None and set(labels) == set(names) and labels != list(names):
+        raise ValueError(
+            f"scales is labelled in another order than the columns of X, {list(names)}"
+        )
+    check_finite(factors, "scales")
+    if factors.min() < 0 or not factors.any():
+        raise ValueError(f"scales must not be negative or all zero, got {scales!r}")
+    return factors * np.ones(n_axes)
 
 
 def _column(k: Any, names: Any) -> str:

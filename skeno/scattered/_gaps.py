@@ -11,15 +11,17 @@ from ..inputs import as_real_array, check_known_values, read, result_type, unwra
 from ..support import (
     Array,
     check_axes,
+    check_choice,
     check_flag,
     check_real,
     count_threads,
     standard_floats,
     thread_map,
 )
+from ._interpolant import Options
 from .holes._along_one_axis import SPLINE_CELLS, filled_lines
-from .holes._over_several_axes import fill_slice
-from .network._layers import ScatterLayers, shipped_scatter
+from .holes._over_several_axes import SliceFiller
+from .network._layers import LOSSES, power_of, shipped_scatter
 
 _ROUNDING = 1 + 1e-12  # so that max_distance=0.3 reaches three cells of 0.1
 
@@ -31,6 +33,7 @@ def fill_gaps(
     spacing: float | Sequence[float] | None = None,
     max_distance: float | None = None,
     monotone: bool = False,
+    loss: str = "absolute_error",
     n_jobs: int | None = None,
 ) -> Array:
     """Fill the NaN and masked cells of an array from the cells around them.
@@ -44,14 +47,18 @@ def fill_gaps(
     axes : int or sequence of int, optional
         The axes to fill along, by default all. Each slice across the other axes, such as a time
         step or a colour channel, is filled by itself.
-    spacing : float or sequence of float, default=1
+    spacing : float or sequence of float, optional
         The size of a cell along each of `axes`. In weighing the known cells, no side counts as
-        more than 16 times the shortest.
+        more than 16 times the shortest. By default the sides are learned from each slice, so the
+        axes may have unlike units, as time and space do.
     max_distance : float, optional
         Leave a cell empty if the nearest known cell of its slice is farther away than this, in
-        the units of `spacing`.
+        the units of `spacing`, or else in cells.
     monotone : bool, default=False
         Keep each new value within the range of the known cells that it comes from.
+    loss : {"absolute_error", "squared_error"}, default="absolute_error"
+        Over several axes, fill with medians or with means. Take means if you will add up skewed
+        values, such as rain.
     n_jobs : int, optional
         Number of threads. It does not change the result.
 
@@ -71,8 +78,8 @@ def fill_gaps(
     -----
     Along one axis, gaps are filled by `ENOSpline`. Before the first known cell and after the last,
     that cell's value is repeated, because a cubic would run away there. Over several axes, holes
-    are filled as `ScatterRegressor` would, from the known cells around them. Axes of length 1 do
-    not count.
+    are filled as `ScatterRegressor` would, from the known cells around them. A hole over about 15
+    cells across gets a trend of its own. Axes of length 1 do not count.
 
     Examples
     --------
@@ -85,20 +92,22 @@ def fill_gaps(
     >>> abs(fill_gaps(step)[4]).round(1)
     array([0., 0., 0., 0., 1., 1., 1., 1.])
     """
-    return fill_with(shipped_scatter(), values, axes, spacing, max_distance, monotone, n_jobs)
+    check_choice(loss, "loss", LOSSES)
+    monotone = check_flag(monotone, "monotone")
+    options = Options(shipped_scatter(loss), monotone=monotone, power=power_of(loss))
+    return fill_with(options, values, axes, spacing, max_distance, n_jobs)
 
 
 @standard_floats
 def fill_with(
-    layers: ScatterLayers,
+    options: Options,
     values: Any,
     axes: Any,
     spacing: Any,
     max_distance: Any,
-    monotone: Any,
     n_jobs: Any,
 ) -> Array:
-    """Do what `fill_gaps` does, with the network `layers`."""
+    """Do what `fill_gaps` does, with these `options`."""
     given = read(values, "values")
     array = as_real_array(given.filled("values"), "values", allow_empty=True)
     if array.ndim == 0:
@@ -107,7 +116,8 @@ def fill_with(
     axes = check_axes(axes, out.ndim)
     sizes = dict(zip(axes, _check_spacing(spacing, len(axes))))
     limit = check_max_distance(max_distance) * _ROUNDING
-    monotone, n_threads = check_flag(monotone, "monotone"), count_threads(n_jobs)
+    monotone, n_threads = options.monotone, count_threads(n_jobs)
+    options = options if spacing is None else options._replace(scales=1.0)
     check_known_values(out, "values")
     axes = [axis for axis in sorted(axes) if out.shape[axis] > 1]
     if axes and out.size:
@@ -125,8 +135,9 @@ def fill_with(
             thread_map(fill_group, groups, n_threads)
         else:
             each = n_threads if len(wanted) < n_threads else 1
+            filler = SliceFiller(options, steps, limit, each)
             thread_map(
-                lambda k: fill_slice(slices[k], missing[k], layers, steps, limit, monotone, each),
+                lambda k: filler.fill(slices[k], missing[k]),
                 [*map(tuple, wanted)],
                 n_threads // each,
             )

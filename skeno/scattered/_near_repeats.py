@@ -8,6 +8,7 @@ nothing of the gaps. So each group is also merged into one sample, at its centre
 import numpy as np
 
 from ..support import Array
+from .neighbours._readings import Readings
 from .neighbours._samples import Samples
 from .neighbours._search import nearest_distances
 from .neighbours._tree import Tree, build_tree, spatial_order
@@ -42,10 +43,10 @@ def _group_numbers(points: Array, is_station: Array) -> Array:
     return connected_components(graph, directed=False)[1]
 
 
-def merge_near_repeats(samples: Samples) -> tuple[Samples, Tree] | tuple[None, None]:
-    """Return one sample for each group, and a tree of the groups, if there are near-repeats.
+def merge_near_repeats(samples: Samples) -> tuple[Readings, Tree] | tuple[None, None]:
+    """Return one reading for each group, and a tree of the groups, if there are near-repeats.
 
-    The new samples' X is in the frame of the old ones. The tree has the groups' centres, and as one
+    Their X is in the frame of the samples. The tree has the groups' centres, and as one
     more coordinate their members' root mean square distance from the centre. So a query's distance
     to a group is the root mean square of its distances to the members.
     """
@@ -61,5 +62,4 @@ def merge_near_repeats(samples: Samples) -> tuple[Samples, Tree] | tuple[None, N
     centres = points[leaders] + np.column_stack([means(column) for column in offsets.T])
     radii = np.sqrt(means(np.square(points - centres[group]).sum(axis=1)))
     lifted = np.column_stack([centres, radii])
-    merged = samples.coarser(centres[group], samples.means.T)
-    return merged, build_tree(lifted[spatial_order(lifted)])
+    return samples.readings.moved(centres[group]), build_tree(lifted[spatial_order(lifted)])

@@ -107,8 +107,6 @@ def test_neither_threads_nor_the_batch_change_a_bit(rng, capsys):
 def test_messages_name_the_column(rng):
     table = pd.DataFrame(rng.random((200, 3)) * [1, 1, 1e4], columns=["lon", "lat", "height"])
     y = table.lon.to_numpy()
-    with pytest.warns(UserWarning, match="column 'lon' and column 'lat' of X, beside column 'hei"):
-        ScatterRegressor().fit(table, y)
     table.loc[5, "lat"] = np.nan
     with pytest.raises(ValueError, match="column 'lat' of X, in row 5, contains NaN"):
         ScatterRegressor().fit(table, y)
@@ -135,8 +133,9 @@ def test_it_works_in_a_search_over_a_pipeline(rng):
 
 def test_training_improves_on_its_start_or_keeps_it(rng):
     X, queries = rng.random((2, 2000, 2))
-    start = ScatterRegressor().fit(X, waves(X))
-    model = ScatterRegressor(weights="train", max_epochs=6, random_state=0).fit(X, waves(X))
+    start = ScatterRegressor(trend=False).fit(X, waves(X))  # which would leave nothing to gain
+    model = ScatterRegressor(trend=False, weights="train", max_epochs=6, random_state=0)
+    model.fit(X, waves(X))
     errors = [abs(m.predict(queries) - waves(queries)).mean() for m in (start, model)]
     assert errors[1] < errors[0]
     assert model.validation_errors_[1] < model.validation_errors_[0]

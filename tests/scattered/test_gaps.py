@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage
-from scipy.interpolate import griddata
+from scipy.interpolate import griddata, make_interp_spline
+from skimage.restoration import inpaint_biharmonic
 
 from skeno import ENOSpline, fill_gaps
-from skeno.scattered import Samples
+from skeno.scattered.neighbours._samples import Samples
 
 
 def front(shape=(40, 50)):
@@ -69,7 +70,7 @@ def test_a_long_line_is_read_only_near_its_gaps():
 
 def test_the_cost_follows_the_holes(monkeypatch):
     counts, prepare = [], Samples.of
-    monkeypatch.setattr(Samples, "of", lambda X, Y: counts.append(len(X)) or prepare(X, Y))
+    monkeypatch.setattr(Samples, "of", lambda known: counts.append(len(known.X)) or prepare(known))
     values = np.ones((3, 1000, 1000), np.float32)
     values[1, 500:504, 500:504] = np.nan
     assert (fill_gaps(values, axes=(1, 2)) == 1).all()
@@ -135,6 +136,7 @@ def test_with_nothing_to_fill_it_returns_a_copy(values):
         ([[1.0]], {"spacing": 0}, "spacing must be greater than 0"),
         ([[1.0]], {"max_distance": -1}, "max_distance must be at least 0"),
         ([[1.0]], {"monotone": "yes"}, "monotone"),
+        ([[1.0]], {"loss": "huber"}, "loss"),
         ([[1.0]], {"n_jobs": 0}, "n_jobs"),
     ],
 )
@@ -180,3 +182,36 @@ def test_very_long_cells_still_give_a_plane(aspect, hole):
 def test_max_distance_uses_the_full_length_of_long_cells():
     filled = fill_gaps([[1, np.nan], [np.nan, np.nan]], spacing=(1000, 1), max_distance=999)
     assert_array_equal(filled, [[1, 1], [np.nan, np.nan]])
+
+
+@pytest.mark.parametrize("spacing", [None, 1])
+def test_a_wide_hole_in_a_smooth_surface_beats_the_biharmonic_fill_and_has_no_creases(spacing):
+    i, j = np.indices((90, 100))
+    truth, hole = np.sin(i / 14) * np.cos(j / 19), np.hypot(i - 40, j - 55) < 20
+    hole[5:8, 5:8] = True
+    filled = fill_gaps(np.where(hole, np.nan, truth), spacing=spacing)
+    peer = inpaint_biharmonic(np.where(hole, 0, truth), hole)
+    assert abs(filled - truth).mean() < 0.1 * abs(peer - truth).mean()
+    assert (
+        abs(ndimage.laplace(filled - truth)).max() < 0.5 * abs(ndimage.laplace(truth)[hole]).max()
+    )
+
+
+def test_a_wide_hole_is_filled_alike_when_mirrored_or_cut_by_max_distance(rng):
+    values = rng.normal(front(), 0.01)
+    values[5:30, 10:45] = np.nan
+    filled, near = fill_gaps(values), fill_gaps(values, max_distance=4)
+    assert_allclose(fill_gaps(values[::-1].T).T[::-1], filled, atol=1e-6)
+    assert_array_equal(near[~np.isnan(near)], filled[~np.isnan(near)])
+
+
+@pytest.mark.parametrize("gone", [[3, 7, 8], [1, 3, 5, 7, 9]])
+@pytest.mark.parametrize("rise", [0, 8])
+def test_missing_frames_are_as_good_as_a_line_in_time(rng, gone, rise):
+    times = np.arange(11)
+    changes = ndimage.gaussian_filter(rng.normal(size=(11, 24, 24)), (1.5, 3, 3))
+    cube = rng.normal(size=(24, 24)) + 10 * changes + rise * np.sin(times / 4)[:, None, None]
+    kept = np.setdiff1d(times, gone)
+    line = make_interp_spline(kept, cube[kept], 1)(times)
+    filled = fill_gaps(np.where(np.isin(times, gone)[:, None, None], np.nan, cube))
+    assert abs(filled - cube).mean() < 1.1 * abs(line - cube).mean()

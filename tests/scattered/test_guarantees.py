@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import ortho_group
 
-from skeno.scattered import Interpolant, Samples, ScatterModel, shipped_scatter
+from skeno.scattered import Interpolant, Options, Readings, shipped_scatter
 from skeno.scattered.network._layers import ScatterLayers, random_scatter
 
 
@@ -69,21 +69,22 @@ def data(request, rng):
     return X, y, np.vstack([pairs.mean(axis=0), around, X.mean(axis=0)])
 
 
-def fit(layers, X, y, exact, monotone):
-    return Interpolant.of(ScatterModel.of(Samples.of(X, y[:, None]), layers, exact, monotone))
+def fit(layers, X, y, exact, monotone, scales=None):
+    return Interpolant.of(Readings.of(X, y), Options(layers, exact, monotone, scales))
 
 
-def predict(layers, X, y, queries, exact=True, monotone=False):
+def predict(layers, X, y, queries, exact=True, monotone=False, scales=None):
     """Return the values and the error bars."""
-    return fit(layers, X, y, exact, monotone).predict(queries, True)[:, :, 0]
+    return fit(layers, X, y, exact, monotone, scales).predict(queries, True)
 
 
 def test_it_meets_samples_and_the_means_of_repeats(layers, data):
     X, y, _ = data
     place = np.unique(X, axis=0, return_inverse=True)[1].ravel()
     means = (np.bincount(place, y) / np.bincount(place))[place]
-    assert_allclose(predict(layers, X, y, X)[0], means, rtol=0, atol=1e-15)
-    assert_allclose(predict(layers, X, y, X + 1e-14)[0], means, rtol=0, atol=1e-4)
+    model = fit(layers, X, y, True, False)
+    assert_allclose(model.predict(X, False)[0], means, rtol=0, atol=1e-15)
+    assert_allclose(model.predict(X + 1e-14, False)[0], means, rtol=0, atol=1e-4)
 
 
 def test_the_order_of_the_rows_changes_no_bit(layers, data, rng):
@@ -92,16 +93,30 @@ def test_the_order_of_the_rows_changes_no_bit(layers, data, rng):
     assert_array_equal(predict(layers, X[order], y[order], queries), predict(layers, *data))
 
 
-@pytest.mark.parametrize("exact", [True, False])
-def test_it_commutes_with_the_axes_and_the_units(layers, data, rng, exact):
+@pytest.mark.parametrize(("exact", "scales"), [(True, None), (False, 1.0)])
+def test_it_commutes_with_the_axes_and_the_units(layers, data, rng, exact, scales):
     X, y, queries = data
     n_axes = X.shape[1]
     turn = 37.3 * (ortho_group.rvs(n_axes, random_state=rng) if n_axes > 1 else -np.eye(1))
+    if scales is None:  # learned scales follow the columns, which may be swapped and mirrored
+        turn = 37.3 * rng.permutation(np.diag(rng.choice([-1.0, 1], n_axes)))
     shift = rng.normal(0, 100, n_axes)
-    values, bars = predict(layers, *data, exact)
-    moved, scaled = predict(layers, X @ turn + shift, 5 - 0.3 * y, queries @ turn + shift, exact)
+    values, bars = predict(layers, *data, exact, False, scales)
+    moved, scaled = predict(
+        layers, X @ turn + shift, 5 - 0.3 * y, queries @ turn + shift, exact, False, scales
+    )
     assert_allclose((5 - moved) / 0.3, values, rtol=0, atol=1e-5)
     assert_allclose(scaled / 0.3, bars, rtol=1e-3, atol=1e-5)
+
+
+@pytest.mark.parametrize("slopes", ["all", "the first"])
+def test_a_plane_is_reproduced_within_the_hull(layers, data, rng, slopes):
+    X, *_ = data
+    slope = rng.normal(size=X.shape[1]) if slopes == "all" else np.eye(X.shape[1])[0]
+    corners = X[rng.integers(len(X), size=(200, 3))]
+    queries = (rng.dirichlet([0.3] * 3, 200)[..., None] * corners).sum(axis=1)
+    values = fit(layers, X, 3 + X @ slope, True, False).predict(queries, False)[0]
+    assert_allclose(values, 3 + queries @ slope, rtol=0, atol=1e-6 * np.ptp(X @ slope) + 1e-14)
 
 
 @pytest.mark.parametrize(("x_unit", "y_unit"), [(1e-250, 1e250), (1e250, 1e-250)])
@@ -139,7 +154,7 @@ def test_it_has_no_seams(layers, data, exact, monotone):
         ends, n_parts = np.array([start, stop]), 200
         for _ in range(7):
             path = np.linspace(*ends, n_parts + 1)
-            results = model.predict(path, True)[output, :, 0]
+            results = model.predict(path, True)[output]
             steps = abs(np.diff(results))
             ends, n_parts = path[steps.argmax() :][:2], 32
         assert steps.max() < 1e-4 + 1e-3 * output * results.max()  # error bars round more

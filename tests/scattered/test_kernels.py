@@ -7,9 +7,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import integrate, ndimage, stats
 from scipy.spatial.distance import cdist
 
-from skeno.scattered import Samples, ScatterModel, shipped_scatter
-from skeno.scattered._model import _DOUBT
+from skeno.scattered import Readings, shipped_scatter
+from skeno.scattered._model import _DOUBT, ScatterModel
 from skeno.scattered.holes._surroundings import surroundings
+from skeno.scattered.neighbours._samples import Samples
 from skeno.scattered.neighbours._search import N_NEIGHBOURS, REACH, find_neighbours
 from skeno.scattered.neighbours._thinning import TIE, fair_subset
 from skeno.scattered.network._layers import Patches, ScatterLayers
@@ -26,7 +27,7 @@ def clustered(rng, n_axes):
 @pytest.mark.parametrize("on_lattice", [False, True])
 def test_radii_and_neighbours_are_those_of_brute_force(rng, n_axes, on_lattice):
     X = clustered(rng, n_axes)
-    samples = Samples.of((8 * X).round() if on_lattice else X, rng.random((len(X), 1)))
+    samples = Samples.of(Readings.of((8 * X).round() if on_lattice else X, rng.random(len(X))))
     points = samples.points
     squares = cdist(points, points, "sqeuclidean")
     gaps = np.square(points - points.mean(axis=0)).sum(axis=1)
@@ -48,9 +49,9 @@ def test_radii_and_neighbours_are_those_of_brute_force(rng, n_axes, on_lattice):
 
 def test_neighbours_come_from_both_of_two_dense_tracks():
     X = np.argwhere(np.ones((2, 2000))) / [1, 200]
-    samples = Samples.of(X, X[:, :1])
+    samples = Samples.of(Readings.of(X, X[:, 0]))
     found = find_neighbours(samples.search, samples.locate(np.array([[0.25, 5]])), np.array([-1]))
-    assert np.bincount(samples.means[0, found.samples[:, 0]].astype(int), minlength=2).min() >= 4
+    assert np.bincount(samples.means[found.samples[:, 0]].astype(int), minlength=2).min() >= 4
 
 
 def test_the_fair_subset_has_about_the_size_asked_for(rng):
@@ -93,19 +94,19 @@ def test_kriging_is_the_textbook_solution_and_has_the_stated_derivatives(rng):
 @pytest.mark.parametrize("n_axes", [2, 4])
 def test_training_runs_the_network_that_predicts(rng, n_axes):
     X = clustered(rng, n_axes)
-    samples = Samples.of(X, np.sin(X[:, :1]) + (X[:, 1:2] > 0.5))
+    samples = Samples.of(Readings.of(X, np.sin(X[:, 0]) + (X[:, 1] > 0.5), rng.integers(1, 4, 400)))
     model, left_out = ScatterModel.of(samples, shipped_scatter(), True, False), np.arange(300)
     expected = model.estimate(samples.points[left_out], left_out)
     answers = np.tile(expected.estimate, (2, 1))
     examples = make_examples(
-        samples, 0, model.contexts[0], samples.points[left_out], left_out, answers, True
+        samples, model.context, samples.points[left_out], left_out, answers, True, 1
     )
     layers = ScatterLayers(*map(torch.tensor, model.layers))
     patches = Patches(*(torch.tensor(a).double() for a in examples.patches))
     tensors = torch.tensor(examples.tensors[examples.field])
     estimate, variance = krige(layers, patches, tensors)
     assert_allclose(estimate / (1 + (variance / _DOUBT**2) ** 2), examples.targets[:, 0], atol=1e-4)
-    assert_allclose(variance.numpy() * examples.targets[:, 2] ** 2, expected.variance[0], rtol=1e-2)
+    assert_allclose(variance.numpy() * examples.targets[:, 2] ** 2, expected.variance, rtol=1e-2)
 
 
 @pytest.mark.parametrize("shape", [(60, 70), (20, 22, 24)])

@@ -40,7 +40,7 @@ def test_a_tight_cluster_keeps_its_own_detail(rng):
     inner, queries = rng.random((500, 2)), rng.uniform(0.1, 0.9, (300, 2))
     X = np.vstack([inner, rng.uniform(-1e4, 1e4, (50, 2))])
     model = ScatterRegressor().fit(X, np.append(field(inner), np.zeros(50)))
-    assert model.model_["groups"]
+    assert model.model_["targets"][0]["groups"]
     assert abs(model.predict(queries) - field(queries)).mean() < 2e-3
 
 
@@ -48,8 +48,8 @@ def test_which_twin_comes_first_does_not_matter(rng):
     X = np.repeat(rng.random((60, 3)), 5, axis=0) + rng.normal(0, 1e-10, (300, 3))
     y, queries = field(X) + rng.normal(0, 0.1, 300), rng.random((100, 3))
     turn = ortho_group.rvs(3, random_state=rng)
-    turned = ScatterRegressor().fit(X @ turn, y).predict(queries @ turn)
-    assert_allclose(turned, ScatterRegressor().fit(X, y).predict(queries), atol=1e-6)
+    turned = ScatterRegressor(scales=1).fit(X @ turn, y).predict(queries @ turn)
+    assert_allclose(turned, ScatterRegressor(scales=1).fit(X, y).predict(queries), atol=1e-6)
 
 
 def test_storing_threads_and_other_targets_change_nothing(rng):

@@ -37,12 +37,6 @@ def test_it_follows_the_curvature_across_the_lines(rng):
     assert abs(values - field(queries)).mean() < 0.4 * abs(linear - field(queries)).mean()
 
 
-@pytest.mark.parametrize("n_axes", [2, 3, 6])
-def test_random_places_need_only_one_model(rng, n_axes):
-    X = rng.random((3000, n_axes))
-    assert ScatterRegressor().fit(X, X[:, 0]).model_["thinned"] is None
-
-
 @pytest.mark.parametrize("others", [[[10, 10]], lines(6, 200) + np.array([50, 0])])
 def test_a_stray_sample_or_a_second_survey_hides_no_gap(rng, others):
     def field(X):
@@ -50,10 +44,4 @@ def test_a_stray_sample_or_a_second_survey_hides_no_gap(rng, others):
 
     X, queries = np.vstack([lines(6, 200), others]), rng.random((2000, 2))
     values, std = ScatterRegressor().fit(X, field(X)).predict(queries, return_std=True)
-    assert np.mean(abs(values - field(queries)) <= 1.645 * std) > 0.65  # unthinned, below 0.4
-
-
-def test_the_inside_of_the_globe_is_no_gap(rng):
-    X = rng.normal(size=(2000, 3))
-    X /= np.linalg.norm(X, axis=1, keepdims=True)
-    assert ScatterRegressor().fit(X, X[:, 0]).model_["thinned"] is None
+    assert np.mean(abs(values - field(queries)) <= 1.645 * std) > 0.65  # the network's: 0.4

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import zarr
 from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.base import clone
 
 from skeno import GapImputer, ScatterRegressor, decompress
 
@@ -35,13 +36,29 @@ def test_streams(folder, decode):
             assert decoded.tobytes() == expected.tobytes(), name
 
 
+def on_survey_lines(thing):
+    return isinstance(thing, ScatterRegressor) and thing.model_["targets"][0]["model"]["trend"]
+
+
+@pytest.mark.parametrize("path", sorted(Path(__file__).parent.glob("v*/error_bars.joblib")))
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_scattered_models_keep_their_error_bars(path):
+    for model, queries, expected in joblib.load(path):
+        assert model.scales_.shape == (2, 2)
+        assert_allclose(model.predict(queries, return_std=True), expected, rtol=1e-5, atol=1e-5)
+        assert clone(model).get_params()["scales"] == "auto"
+
+
 @folders_with("objects.joblib")
 def test_joblib_files_and_coefficients(folder):
     calls = joblib.load(folder / "objects.joblib")
     assert len(calls) >= 20
     for thing, method, argument, expected in calls:
         result = getattr(thing, method)(argument)
-        if isinstance(thing, ScatterRegressor | GapImputer):  # not bit for bit on all CPUs
+        if folder.name == "v3" and on_survey_lines(thing):  # it was refitted as it loaded
+            truth = np.sin(5 * argument[:, 0])
+            assert abs(result - truth).mean() < 1.1 * abs(expected - truth).mean()
+        elif isinstance(thing, ScatterRegressor | GapImputer):  # not bit for bit on all CPUs
             assert_allclose(result, expected, rtol=1e-5, atol=1e-5)
         elif method in (
             "initial",

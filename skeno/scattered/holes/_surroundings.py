@@ -20,6 +20,11 @@ def _step(cells: Array, shape: tuple[int, ...], open_cells: Array) -> Array:
     return np.concatenate(reached)
 
 
+def reach(depth: int) -> int:
+    """Return how many steps the surroundings of a hole of this depth reach beyond it, at most."""
+    return _MARGIN + _PER_DEPTH * depth
+
+
 def surroundings(missing: Array) -> Array:
     """Return the flat indices of the known cells that the holes are filled from."""
     holes, known = np.flatnonzero(missing), ~missing.ravel()

@@ -118,10 +118,11 @@ def find_neighbours(index: SearchTree, queries: Array, left_out: Array) -> Neigh
     return found
 
 
-def plain_neighbours(tree: Tree, queries: Array) -> Neighbours:
+def plain_neighbours(tree: Tree, queries: Array, left_out: Array | None = None) -> Neighbours:
     """Search by plain distance, without thinning. The result is not padded."""
     unthinned = SearchTree(tree, np.zeros(len(tree.points)), np.zeros(len(tree.boxes)))
-    found = find_neighbours(unthinned, queries, np.full(len(queries), -1))
+    left_out = np.full(len(queries), -1) if left_out is None else left_out
+    found = find_neighbours(unthinned, queries, left_out)
     return Neighbours(*(array[..., : len(queries)] for array in found))
 
 

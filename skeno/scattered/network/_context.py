@@ -10,7 +10,7 @@ import numpy as np
 from ...support import Array
 from .._lanes import SMALL
 from ..neighbours._samples import Samples
-from ..neighbours._search import Neighbours, find_neighbours
+from ..neighbours._search import find_neighbours
 from ._inputs import N_FEATURES, Context, Estimates, describe
 
 #: Queries in one call of the kernels: enough to hide Python's share, and few enough for the cache.
@@ -51,40 +51,31 @@ class Features(NamedTuple):
     spacing: float  #: the distance to them over the neighbourhood's radius: low along tracks
 
 
-def find_contexts(samples: Samples, left_out: Array) -> list[Context]:
-    """Return the context of each target, by leaving out each of the samples `left_out`."""
-    (n_samples, n_axes), n_targets = samples.points.shape, len(samples.values)
+def find_context(samples: Samples, left_out: Array) -> Context:
+    """Return the context, by leaving out each of the samples `left_out`."""
+    n_samples, n_axes = samples.points.shape
     blank = Context(
         np.zeros((n_axes, n_axes)), np.array([samples.extent, 1, 1]), np.zeros(N_FEATURES)
     )
     if n_samples == 1:
-        return [blank] * n_targets
-    tensors = np.zeros((n_targets, n_axes, n_axes))
-    results = np.empty((n_targets, len(Estimates._fields) + len(_LeftOut._fields), len(left_out)))
-    for start in range(0, len(left_out), BLOCK):
-        block = left_out[start : start + BLOCK]
-        found = find_neighbours(samples.search, samples.points[block], block)
-        for values, rows, tensor in zip(samples.values, results, tensors):
-            rows[:, start : start + BLOCK], part = _leave_out(found, values, values[block], blank)
-            tensor += part
-    split = len(Estimates._fields)
-    return [
-        _summarise(Estimates(*rows[:split]), _LeftOut(*rows[split:]), values, tensor) or blank
-        for values, rows, tensor in zip(samples.values, results, tensors)
-    ]
+        return blank
+    blocks = np.split(left_out, range(BLOCK, len(left_out), BLOCK))
+    parts, tensors = zip(*(_leave_out(samples, block, blank) for block in blocks))
+    rows, split = np.hstack(parts), len(Estimates._fields)
+    found, left = Estimates(*rows[:split]), _LeftOut(*rows[split:])
+    return _summarise(found, left, samples.values, np.sum(tensors, axis=0)) or blank
 
 
-def _leave_out(
-    found: Neighbours, values: Array, truth: Array, blank: Context
-) -> tuple[Array, Array]:
+def _leave_out(samples: Samples, block: Array, blank: Context) -> tuple[Array, Array]:
     """Return the rows of `Estimates` and `_LeftOut`, and the sum of the structure tensors."""
-    n = len(truth)
-    patches, estimates = describe(found, values, blank, exact=False)
+    found, n = find_neighbours(samples.search, samples.points[block], block), len(block)
+    values, truth = samples.values.take(found.samples), samples.values[block]
+    patches, estimates = describe(found, values, samples.noise, blank, exact=False)
     weight, penalised = found.clearness()[:n], found.penalised[:-1, :n]
     nearness = (
         patches.presence[:, :n] * (penalised[0] / penalised) ** 3
     )  # unlike a choice, it has no ties
-    step = np.average(abs(values[found.samples[:, :n]] - truth), axis=0, weights=nearness)
+    step = np.average(abs(values[:, :n] - truth), axis=0, weights=nearness)
     g = (patches.gradients * np.sqrt(patches.closeness)[:, None])[..., :n]
     g = g * np.sqrt(weight / (np.square(g).sum(axis=(0, 1)) + SMALL))
     rows = [*np.array(estimates)[:, :n], *_LeftOut(truth, weight, np.sqrt(penalised[0]), step)]

@@ -23,11 +23,14 @@ N_FEATURES = 12  # the fields of `_context.Features`
 RADIUS, SPREAD, RESIDUAL = range(3)
 _MIN_SPREAD = 1e-12  # of the range of all values; smaller differences are mostly rounding
 _MIN_PRECISION = 1e-9  # a lone neighbour has precision 0, since no other can predict it
+#: The network takes a value far from its neighbours' for a wild one, and gives it a vast nugget.
+#: A mean of over this many readings is not wild, so its nugget falls faster than its noise.
+_MANY = 10.0
 _INPUT_LIMIT = 5.0  # one wild value must not swamp the other inputs
 
 
 class Context(NamedTuple):
-    """What is known of one target as a whole, from leaving samples out."""
+    """What is known of the samples as a whole, from leaving samples out."""
 
     tensor: Any  #: (axes, axes): T, the mean of the local structure tensors
     typical: Any  #: the means of the radius, the spread and the residual of `Estimates`
@@ -175,9 +178,12 @@ def _describe(
 
 
 def describe(
-    found: Neighbours, values: Array, context: Context, exact: bool
+    found: Neighbours, values: Array, noise: Array, context: Context, exact: bool
 ) -> tuple[Patches, Estimates]:
-    """Return the network's inputs for one target, whose `values` have a range of at most 1."""
+    """Return the network's inputs.
+
+    `values` are the neighbours', of a range up to about 1, and `noise` is that of all samples.
+    """
     n, n_axes, count = found.offsets.shape
     shapes = [
         (n, N_EVEN),
@@ -188,13 +194,15 @@ def describe(
         (n_axes,),
         *[(n,)] * 5,
     ]
-    patches = Patches(*lane_arrays(shapes, count))
+    noise = noise.take(found.samples)
+    noise *= (1 + _MANY**2) / (noise**-2 + _MANY**2)
+    patches = Patches(*(*lane_arrays(shapes, count), noise))
     estimates = Estimates(*np.empty((len(Estimates._fields), count)))
     context = context._replace(tensor=context.tensor[..., None])
     _describe(
         count,
         found,
-        values.take(found.samples),
+        values,
         context,
         float(exact),
         lane_arrays([(n_axes, n_axes), (n_axes,), *RULE_SHAPES]),

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ...kernels import Lanes, Stream, Variable, lanewise, loop, maximum, minimum, total
+from ...kernels import Lanes, Stream, lanewise, loop, total
 from ...support import Array
 from .._lanes import LANES, lane_arrays, root
 from ..neighbours._search import N_NEIGHBOURS
@@ -40,8 +40,6 @@ class Local(NamedTuple):
 
     estimate: Any
     variance: Any
-    low: Any  #: the neighbours' range, in which a fading value moves to the mean
-    high: Any
 
 
 class _Work(NamedTuple):
@@ -109,7 +107,9 @@ def _krige(
     choices = Choices.of([start * positive(gain * shared[k, 0]) for k, (start, gain) in scales])
     for j in loop(0, N_NEIGHBOURS):
         outputs = [each[j, k, 0] for k in range(N_OWN)]
-        own = OwnChoices.of(outputs, choices, patches.odd[j, VALUE, 0], patches.slack[j, 0])
+        own = OwnChoices.of(
+            outputs, choices, patches.odd[j, VALUE, 0], patches.slack[j, 0], patches.noise[j, 0]
+        )
         system[j, j, 0] = 1 + own.nugget + patches.fading[j, 0]
         system[VALUES, j, 0] = values[j, 0]
         work.weight[j, 0] = own.weight * patches.closeness[j, 0]
@@ -120,12 +120,6 @@ def _krige(
     scatter = weighted(patches.closeness, lambda j: square(values[j, 0] - solution.estimate))
     out.estimate[0] = solution.estimate
     out.variance[0] = choices.variance(solution.variance, amplitude, scatter, patches.slack[0, 0])
-    mean = weighted(patches.closeness, lambda j: values[j, 0])
-    low, high = Variable(mean), Variable(mean)
-    for j in loop(0, N_NEIGHBOURS):
-        value = mean + (values[j, 0] - mean) * (patches.presence[j, 0] / patches.presence[0, 0])
-        low.value, high.value = minimum(low.value, value), maximum(high.value, value)
-    out.low[0], out.high[0] = low.value, high.value
 
 
 def krige(layers: ScatterLayers, patches: Patches, tensor: Array) -> Local:

@@ -26,6 +26,10 @@ N_CHOICES = 12  # outputs for the neighbourhood as a whole
 N_OWN = 4  # outputs for each neighbour
 N_FOLDED, N_HIDDEN, N_TRUNK, N_HEAD = 12, 32, 64, 16  # the widths of the hidden layers
 
+#: What a network is trained for. The first makes it predict medians, and the second means.
+LOSSES = ("absolute_error", "squared_error")
+SHIPPED = dict(zip(LOSSES, ("scatter", "scatter_means")))  # the files of their weights
+
 #: Outputs are cut off here, so that no weights can make a covariance overflow.
 OUTPUT_LIMIT = 12.0
 #: Of the variance. It keeps the covariance matrix positive definite in float64.
@@ -79,12 +83,13 @@ class Patches(NamedTuple):
     closeness: Any  #: (neighbours,): the same, but favouring the near ones
     fading: Any  #: (neighbours,): a nugget that grows without bound before a neighbour leaves
     slack: Any  #: (neighbours,): 1, but falling to 0 for a sample that must be met
+    noise: Any  #: (neighbours,): 1, or less for the mean of more readings than usual
 
 
 @functools.cache
-def shipped_scatter() -> ScatterLayers:
-    """Load the shipped network."""
-    arrays = shipped_arrays("scatter")
+def shipped_scatter(loss: str = "absolute_error") -> ScatterLayers:
+    """Load the network that was trained for `loss`."""
+    arrays = shipped_arrays(SHIPPED[loss])
     return ScatterLayers(*(arrays[name].astype(np.float64) for name in ScatterLayers._fields))
 
 
@@ -95,6 +100,11 @@ def random_scatter(rng: np.random.Generator) -> ScatterLayers:
         gain = 0.1 if name in ("choices", "own") else 1.2
         layers[name] = rng.normal(0, gain / np.sqrt(shape[1]), shape)
     return ScatterLayers(**layers)
+
+
+def power_of(loss: str) -> int:
+    """Return the power to which `loss` raises an error."""
+    return 1 + LOSSES.index(loss)
 
 
 def positive(x: Any) -> Any:
@@ -143,11 +153,13 @@ class OwnChoices(NamedTuple):
     weight: Any  #: the weight of its gradient in the structure tensor S
 
     @classmethod
-    def of(cls, outputs: Sequence[Any], shared: Choices, value: Any, slack: Any) -> "OwnChoices":
+    def of(
+        cls, outputs: Sequence[Any], shared: Choices, value: Any, slack: Any, noise: Any
+    ) -> "OwnChoices":
         """Read the outputs. The second lift changes its sign with y, which keeps all distances."""
-        length = slack * shared.stretch[0]
+        length = slack * root(noise) * shared.stretch[0]
         return cls(
-            slack * (shared.nugget * positive(2 * outputs[0]) + MIN_NUGGET),
+            slack * (noise * shared.nugget * positive(2 * outputs[0]) + MIN_NUGGET),
             [length * outputs[1], length * outputs[2] * value],
             positive(2 * outputs[3]),
         )

@@ -8,7 +8,7 @@ from .._model import N_LEFT_OUT, ScatterModel
 from ..network._inputs import RADIUS
 from ..network._layers import ScatterLayers
 from ._runs import scatter_runs
-from ._training_data import join_examples, make_examples
+from ._training_data import ScatterExamples, join_examples, make_examples
 
 _MAX_EXAMPLES = 50_000  # they take 3 kB each, and the default run reads each three times
 _MIN_SAMPLES = 10  # fewer leave nothing to validate on
@@ -23,54 +23,66 @@ def _far_places(model: ScatterModel, chosen: Array, rng: np.random.Generator) ->
     training would spoil those.
     """
     points, left_out = model.samples.points, chosen[:N_LEFT_OUT]
-    reach = model.contexts[0].typical[RADIUS] / np.sqrt(points.shape[1])  # a neighbourhood's radius
+    reach = model.context.typical[RADIUS] / np.sqrt(points.shape[1])  # a neighbourhood's radius
     places = rng.normal(points[chosen], reach)
     start = model.estimate(places)
     wide = start.penalised > _WIDE**2 * np.median(
         model.estimate(points[left_out], left_out).penalised
     )
-    return places[wide], start.estimate[:, wide], np.sqrt(start.variance[:, wide])
+    return places[wide], start.estimate[wide], np.sqrt(start.variance[wide])
 
 
-def adapt(model: ScatterModel, settings: Settings) -> Tuned[ScatterLayers]:
-    """Train from the model's network. That is kept, with a warning, if no run ends better."""
-    samples = model.samples
-    n_targets, n_samples = samples.values.shape
+def _examples(
+    model: ScatterModel, chosen: Array, power: int, rng: np.random.Generator
+) -> ScatterExamples:
+    """Return an example for each chosen sample, and then those of `_far_places`."""
+    samples, known = model.samples, model.samples.values[chosen]
+    gaps, guesses, deviations = _far_places(model, chosen, rng)
+    queries = np.vstack([samples.points[chosen], gaps])
+    left_out = np.append(chosen, np.full(len(gaps), -1))
+    # As measurements, the guesses get errors of their own size, which keeps their error bars.
+    answers = np.array(
+        [np.append(known, guesses), np.append(known, rng.normal(guesses, deviations))]
+    )
+    return make_examples(samples, model.context, queries, left_out, answers, model.exact, power)
+
+
+def adapt(models: list[ScatterModel], power: int, settings: Settings) -> Tuned[ScatterLayers]:
+    """Train the network of the targets' models, by itself and without their trends.
+
+    The start is kept, with a warning, if no run ends better. The loss raises errors to the `power`.
+    """
+    models, start = [model._replace(trend=None) for model in models], models[0].layers
+    n_samples = min(len(model.samples.points) for model in models)
     if n_samples < _MIN_SAMPLES:
         from sklearn.exceptions import ConvergenceWarning
 
         finding = f"{n_samples} distinct samples are too few to train on, so the start is kept"
         warn(f"{finding}; give at least {_MIN_SAMPLES}", ConvergenceWarning)
-        return Tuned.unchanged(model.layers, np.nan)
-    chosen = settings.rng.permutation(n_samples)[: max(_MAX_EXAMPLES // n_targets, _MIN_SAMPLES)]
-    gaps, guesses, deviations = _far_places(model, chosen, settings.rng)
-    queries = np.vstack([samples.points[chosen], gaps])
-    left_out = np.append(chosen, np.full(len(gaps), -1))
-    truth = np.hstack([samples.values[:, chosen], guesses])
-    # As measurements, the guesses get errors of their own size, which keeps their error bars.
-    measured = np.hstack([samples.values[:, chosen], settings.rng.normal(guesses, deviations)])
-    answers = np.stack([truth, measured], axis=1)
+        return Tuned.unchanged(start, np.nan)
+    count = min(max(_MAX_EXAMPLES // len(models), _MIN_SAMPLES), n_samples)
+    chosen = [settings.rng.permutation(len(model.samples.points))[:count] for model in models]
     examples = join_examples(
-        [
-            make_examples(samples, k, context, queries, left_out, answers[k], model.exact)
-            for k, context in enumerate(model.contexts)
-        ]
+        [_examples(*pair, power, settings.rng) for pair in zip(models, chosen)]
     )
-    rows = np.arange(len(examples.field)).reshape(n_targets, -1)
-    spared = int(settings.validation_fraction * len(chosen))
-    scored = chosen[: spared or None]
-    split = [rows[:, spared:].ravel(), rows[:, : len(scored)].ravel()]
+    spared = int(settings.validation_fraction * count)
+    turn = np.arange(len(examples.field)) - np.searchsorted(examples.field, examples.field)
+    split = [np.flatnonzero(turn >= spared), np.flatnonzero(turn < (spared or count))]
+    ranges = [model.samples.unit for model in models]
 
     def validate(layers: ScatterLayers) -> list[float]:
         """Return the error as training weighs the targets, and in the units of y."""
-        estimates = model._replace(layers=layers).estimate(samples.points[scored], scored).estimate
-        errors = abs(estimates - samples.values[:, scored]).mean(axis=1)
-        return [float((errors / examples.units).sum()), float((errors * samples.unit).mean())]
+        errors = [
+            abs(model._replace(layers=layers).errors(rows[: spared or count]))
+            for model, rows in zip(models, chosen)
+        ]
+        sizes = np.mean(np.power(errors, power), axis=1) ** (1 / power)
+        return [float((sizes / examples.units).sum()), float((sizes * ranges).mean())]
 
     anchored = settings._replace(alpha=settings.alpha + _PRIOR / len(split[0]))
     return best_or_start(
-        model.layers,
-        scatter_runs(examples, split, model.layers, anchored),
+        start,
+        scatter_runs(examples, split, start, anchored),
         layers_of=lambda run: ScatterLayers(*run.weights),
         validate=validate,
         settings=settings,

@@ -22,8 +22,9 @@ def scatter_runs(
 ) -> Iterator[Run | None]:
     """Train on the examples ``split[0]``, and yield each restart, or None if it diverged.
 
-    The loss is the absolute error plus a little of its square, over the field's mean error, so
-    that every field counts alike. `alpha` penalises the squared distance from `start`.
+    The loss is the squared error, or the absolute one plus a little of its square. Errors are in
+    units of their field's, so that every field counts alike.
+    `alpha` penalises the squared distance from `start`.
     """
     from ._torch_module import ScatterModule
 

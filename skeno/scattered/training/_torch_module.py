@@ -25,7 +25,8 @@ from ..network._layers import (
 from ._derivatives import Solved, differentiate
 from ._training_data import ScatterExamples
 
-_SQUARES = 0.03  # the weight of the squared error beside the absolute one
+#: By the loss's power: the weights of the absolute and of the squared error.
+_LOSS_WEIGHTS = {1: (1.0, 0.03), 2: (0.0, 0.5)}
 _LARGE_ERROR = 10.0  # in units of a field's mean error; beyond it the square grows linearly
 _ERROR_BARS = 0.1  # the weight of their loss, low enough to cost the values no accuracy
 _MEMORY = 0.005  # how far one example moves its field's running error
@@ -63,7 +64,9 @@ def krige(layers: ScatterLayers, patches: Patches, tensor: Any) -> tuple[Any, An
     shared, each = _outputs(layers, patches)
     sizes = shared.new_tensor(CHOICE_STARTS) * positive(shared.new_tensor(CHOICE_GAINS) * shared)
     choices = Choices.of(sizes[:, :, None].unbind(1))
-    own = OwnChoices.of(each.unbind(2), choices, patches.odd[:, :, VALUE], patches.slack)
+    own = OwnChoices.of(
+        each.unbind(2), choices, patches.odd[:, :, VALUE], patches.slack, patches.noise
+    )
     shape = torch.cat([choices.rough_scale, *choices.mix], 1)
     inputs = _places(patches, tensor, choices, own), own.nugget + patches.fading, shape
     arrays = differentiate(*(x.detach().cpu().numpy() for x in (*inputs, patches.values)))
@@ -113,9 +116,12 @@ class ScatterModule(torch.nn.Module):
         unit = torch.maximum(self.units, self.least_units)[field]
         error = (estimate - truth).abs() * spread / unit
         if self.training and self.adapts:
-            change = _MEMORY * (error.detach() * unit - self.units[field])
+            power = examples.power
+            size = error.detach().clamp(max=_LARGE_ERROR) ** power if power > 1 else error.detach()
+            change = _MEMORY / power * (size * unit - self.units[field])
             self.units.index_add_(0, field, change)
-        loss = error + _SQUARES * error * error.clamp(max=_LARGE_ERROR)
+        absolute, squared = _LOSS_WEIGHTS[examples.power]
+        loss = error * (absolute + squared * error.clamp(max=_LARGE_ERROR))
         # The pinball loss of logarithms is least where the bars cover the wanted share.
         floor = (_NEGLIGIBLE * unit / spread) ** 2
         excess = (

@@ -24,17 +24,18 @@ class ScatterExamples(NamedTuple):
     targets: Array
     field: Array  #: the number of each query's field
     tensors: Array  #: the structure tensor T of each field
-    units: Array  #: a first guess at the mean error on each field
+    units: Array  #: a first guess at the size of the errors on each field
+    power: int  #: to which the loss raises an error
 
 
 def make_examples(
     samples: Samples,
-    target: int,
     context: Context,
     queries: Array,
     left_out: Array,
     answers: Array,
     exact: bool,
+    power: int,
 ) -> ScatterExamples:
     """Return the examples of one field. `answers` has two rows: true values, and measured ones.
 
@@ -44,27 +45,30 @@ def make_examples(
     for start in range(0, len(queries), BLOCK):
         block = queries[start : start + BLOCK]
         found, n = find_neighbours(samples.search, block, left_out[start:]), len(block)
-        patches, estimates = describe(found, samples.values[target], context, exact)
+        values = samples.values.take(found.samples)
+        patches, estimates = describe(found, values, samples.noise, context, exact)
         blocks.append([np.moveaxis(a[..., :n], -1, 0).astype(np.float32, "C") for a in patches])
         found_there.append(np.array([estimates.rough, estimates.smooth, estimates.spread])[:, :n])
     rough, smooth, spread = np.hstack(found_there)
-    unit = min(abs(answers[0] - guess).mean() for guess in (rough, smooth))
+    unit = min(np.mean(abs(answers[0] - guess) ** power) for guess in (rough, smooth))
     return ScatterExamples(
         Patches(*map(np.concatenate, zip(*blocks))),
         np.column_stack([*(answers - rough) / spread, spread]),
         np.zeros(len(queries), np.intp),
         context.tensor[None],
-        np.array([max(unit, _MIN_UNIT)]),
+        np.array([max(unit ** (1 / power), _MIN_UNIT)]),
+        power,
     )
 
 
 def join_examples(fields: Sequence[ScatterExamples]) -> ScatterExamples:
     """Join the examples of single fields that have the same number of axes."""
-    patches, targets, _, tensors, units = zip(*fields)
+    patches, targets, _, tensors, units, powers = zip(*fields)
     return ScatterExamples(
         Patches(*map(np.concatenate, zip(*patches))),
         np.concatenate(targets),
         np.repeat(np.arange(len(fields)), [len(rows) for rows in targets]),
         np.concatenate(tensors),
         np.concatenate(units),
+        powers[0],
     )

@@ -1,0 +1,148 @@
+"""Fitting the trend's covariance by restricted maximum likelihood.
+
+The steps are Newton's, with the average information matrix in place of the Hessian (Gilmour,
+Thompson and Cullis, 1995), and damped as by Levenberg and Marquardt. They need about ten
+factorisations, where L-BFGS needs several dozen.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import softmax
+
+from ...support import Array
+from ..neighbours._readings import Readings
+from ._covariance import N_SHAPES, Covariance
+from ._process import Drift, System
+
+#: The likelihood often has two peaks, so one search starts smooth and one rough. Each has the
+#: median distance between samples in ranges, and the logarithms of the mix.
+_STARTS = (4.0, (0, -4, -4, -4, -4)), (6.5, (-2, 0, 0, -1, -4))
+#: The standard deviations of a weak prior about the start, on the logarithm of each steepness and
+#: each share. It settles what few samples leave open.
+_PRIOR_STEEPNESS, _PRIOR_MIX = 4.0, 10.0
+#: And that on the logarithm of the variance over the values', where it is the larger. Else the
+#: search follows a ridge to ever longer ranges, at which rounding shows in the values.
+_PRIOR_VARIANCE = 2.0
+#: A column of few levels often fits best if the levels are unrelated, but then the trend would fall
+#: to its drift between them. So they are held at most this many ranges apart, by this prior.
+_WIDEST_GAP, _HELD = 1.5, 1e-3
+_SAME_LEVEL = 0.1  # in ranges
+_MAX_STEPS = 40
+_LONGEST_STEP = 4.0  # in any logarithm
+_CONVERGED = 0.2  # a step that promises less gain in the log likelihood is not taken
+_ROUNDING = 1e-13  # a column that varies by less than this share of its size is constant
+_SMALLEST = 1e-290  # and so is one that varies by less than this, whose inverse could overflow
+
+
+def column_widths(X: Array) -> Array:
+    """Return the standard deviation of each column, or infinity if it is constant."""
+    low, high = X.min(axis=0), X.max(axis=0)
+    varies = high - low > np.maximum(_ROUNDING * np.maximum(-low, high), _SMALLEST)
+    span = np.where(varies, high - low, np.inf)
+    return np.where(varies, ((X - low) / span).std(axis=0), 1) * span
+
+
+class _Trial(NamedTuple):
+    """The cost of some logarithms, which is −2 log posterior, and its two derivatives."""
+
+    logs: Array
+    cost: float
+    gradient: Array
+    information: Array
+
+
+class _Search:
+    """One descent. The logarithms are those of the free ranges, and then of the mix."""
+
+    def __init__(
+        self, readings: Readings, start: Covariance, isotropic: bool, held: Array | bool = False
+    ) -> None:
+        self.points, self.values, self.noise = readings.X, readings.y, readings.noise()
+        self.start, self.n_ranges = start, 1 if isotropic else len(start.widths)
+        self.terms = Drift.of(self.points, start.widths).terms(self.points)
+        self.centre = np.log(np.append(start.steepness[: self.n_ranges], start.mix))
+        self.prior = np.repeat(
+            [_PRIOR_STEEPNESS, _PRIOR_MIX, _PRIOR_VARIANCE], [self.n_ranges, N_SHAPES + 1, 1]
+        )
+        self.prior[: self.n_ranges][held] = _HELD
+        self.variance = self.values.var() or 1.0
+
+    def covariance(self, logs: Array) -> Covariance:
+        steepness, mix = np.split(np.exp(logs), [self.n_ranges])
+        widths = self.start.widths
+        return Covariance(widths, steepness * np.ones(len(widths)), mix / mix.sum())
+
+    def trial(self, logs: Array) -> _Trial:
+        covariance = self.covariance(logs)
+        system = System.of(covariance, self.points, self.noise, self.terms)
+        (dual, amplitude), projection = system.solve(self.values), system.projection()
+        traces, products = covariance.derivatives(self.points, projection, dual)
+        nuggets = covariance.mix[-1] * self.noise
+        traces = self._by_logs(traces, projection.diagonal() @ nuggets, covariance.mix)
+        products = self._by_logs(products, nuggets * dual, covariance.mix)
+        gains, white = products @ dual / amplitude, system.whiten(products.T)
+        information = white.T @ white / amplitude - np.outer(gains, gains) / system.freedom
+        cost = system.freedom * np.log(amplitude) + system.log_determinant()
+        # The priors add the squares of these misfits, which have these derivatives.
+        excess = max(np.log(amplitude / self.variance), 0)
+        misfits = np.append(logs - self.centre, excess) / self.prior
+        slopes = (
+            np.vstack([np.eye(len(logs)), -gains / system.freedom * (excess > 0)]).T / self.prior
+        )
+        gradient = traces - gains + 2 * slopes @ misfits
+        return _Trial(logs, cost + misfits @ misfits, gradient, information + 2 * slopes @ slopes.T)
+
+    def _by_logs(self, derivatives: Array, by_nugget: Array, mix: Array) -> Array:
+        """Turn the rows of `Covariance.derivatives` into rows by the logarithms."""
+        ranges, shares = derivatives[:-N_SHAPES], np.array([*derivatives[-N_SHAPES:], by_nugget])
+        if self.n_ranges == 1:
+            ranges = ranges.sum(axis=0, keepdims=True)
+        return np.concatenate([ranges, shares - np.multiply.outer(mix, shares.sum(axis=0))])
+
+    def run(self) -> tuple[float, Covariance]:
+        if len(self.points) <= self.terms.shape[1]:  # a plane meets them all
+            return 0.0, self.start
+        best, damping = self.trial(self.centre), 1.0
+        for _ in range(_MAX_STEPS):
+            while abs(step := _step(best, damping)).max() > _LONGEST_STEP:
+                damping *= 3
+            if -best.gradient @ step < _CONVERGED:
+                break
+            new = self.trial(best.logs + step)
+            best, damping = (
+                (new, damping / 4) if new.cost < best.cost else (best, max(8 * damping, 1))
+            )
+        return best.cost, self.covariance(best.logs)
+
+
+def _step(trial: _Trial, damping: float) -> Array:
+    return -np.linalg.solve(trial.information + damping * np.eye(len(trial.logs)), trial.gradient)
+
+
+def fit_covariance(readings: Readings, widths: Array, guess: Array, isotropic: bool) -> Covariance:
+    """Return the likeliest covariance of a few hundred readings, whose range is about 1.
+
+    The steepnesses start in the ratios of `guess`. If `isotropic`, they are all one.
+    """
+    from scipy.spatial.distance import pdist
+
+    distances = pdist(readings.X * (guess / widths))
+    steepness = guess / (np.median(distances[distances > 0]) if distances.any() else 1.0)
+    starts = [Covariance(widths, ranges * steepness, softmax(logs)) for ranges, logs in _STARTS]
+    smooth, rough = (_Search(readings, start, isotropic).run() for start in starts)
+    best = rough[1] if rough[0] < smooth[0] - _CONVERGED else smooth[1]
+    excess = np.array([*map(_level_gap, (readings.X * (best.steepness / widths)).T)]) / _WIDEST_GAP
+    if isotropic or excess.max() <= 1:
+        return best
+    excess = np.maximum(excess, 1)
+    start = best._replace(steepness=best.steepness / excess)
+    return _Search(readings, start, isotropic, excess > 1).run()[1]._replace(held_back=excess)
+
+
+def _level_gap(column: Array) -> float:
+    """Return the usual distance from a sample to the next level of a column, in ranges."""
+    rising = np.sort(column)
+    beyond = np.searchsorted(rising, rising + _SAME_LEVEL)
+    gaps = (rising.take(beyond, mode="clip") - rising)[beyond < len(rising)]
+    return float(np.median(gaps)) if len(gaps) else 0.0
