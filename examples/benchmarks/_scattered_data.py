@@ -158,7 +158,7 @@ def skewed(folder: Path | None) -> Iterator[tuple[str, Split]]:
         found = dict(surveys(folder / "scattered"))
         yield from ((name, found[name]) for name in ("fulmar", "meuse", "sic97", "na_rainfall"))
         yield "precipitation_3d", a_tenth(grids(folder)["precipitation_3d"])
-    rng, images = np.random.default_rng(0), grids(None)
+    rng, images = np.random.default_rng(1), grids(None)
     for name in ("cell", "retina", "rocket", "flower"):
         field = np.exp(2 * (images[name] - images[name].min()) / np.ptp(images[name]))
         for mean in (0.3, 3):

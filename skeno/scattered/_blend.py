@@ -15,7 +15,8 @@ from .neighbours._samples import Samples
 from .neighbours._search import plain_neighbours
 from .neighbours._thinning import farthest_first
 from .neighbours._tree import Tree, build_tree, spatial_order
-from .trend._covariance import Covariance
+from .network._layers import COVERAGE
+from .trend._covariance import N_SHAPES, Covariance
 from .trend._process import Process
 from .trend._trend import Trend, local_means
 
@@ -26,9 +27,11 @@ _LEAST_RISE = 1.1  # from level to level, so that a query passes through them co
 #: A best weight below the first becomes 0, and one above the second 1. Weights that near to either
 #: are mostly chance, and a little of the worse method can double the error of the better.
 _SURE = 0.25, 0.8
-#: The trend starts ahead by this many centres. Among a handful, both miss a left-out one by far, and
-#: the network would take them for noise and give their mean.
+#: The trend starts ahead by this many centres. Among a handful, both miss a left-out one by far,
+#: and the network would take them for noise and give their mean.
 _HEAD_START = 5
+#: An error counts as at most this many times that of nine in ten, so that outliers do not decide.
+_WILD = 3.0
 _MEAN_SIZE = (2 / np.pi) ** 0.5  # of a normal error, in standard deviations
 _ROUNDING = 1e-9  # of the range. Where both errors are smaller, as on a plane, the trend decides.
 
@@ -52,13 +55,16 @@ class _Level(NamedTuple):
         centres, values, noise = samples.points[rows], samples.values[rows], samples.noise[rows]
         process, (errors, deviations, telling) = Process.of(covariance, centres, values, noise)
         network, tree = _network_errors(model, rows) * telling, build_tree(centres)
-        weights = (abs(network) + abs(errors) + _ROUNDING) ** (power - 2.0)
+        both = abs(network) + abs(errors) + _ROUNDING
+        weights = np.minimum(both, _WILD * np.quantile(both, COVERAGE)) ** power / both**2
         stacking = weights * (errors - network) * [errors, errors - network]
         stacking[1] += _HEAD_START / len(rows) * np.mean(weights * errors**2)
         sizes = (abs(errors) / deviations + _ROUNDING) / _MEAN_SIZE
         (nearby,), distances = local_means(tree, sizes[None], centres, np.arange(len(rows)))
         factors = sizes * covering_factor(abs(errors) / (nearby * deviations), telling)
-        factors, spacing = np.where(telling, factors, 1), np.median(distances)
+        # The covariance was fitted to these same samples, which flatters it if they are few.
+        flattery = 1 + (len(covariance.widths) + N_SHAPES) / max(len(rows) - len(process.plane), 1)
+        factors, spacing = np.where(telling, factors * flattery, 1), np.median(distances)
         return cls(process, tree, spacing, np.median(deviations), stacking, factors)
 
 

@@ -19,6 +19,9 @@ _FACTORS = 1e-4, 20.0  # the least and the most that calibration multiplies erro
 #: distance to the nearest other. Of places at random among random samples, 0.2% pass the second.
 _WIDE_GAP = 1.5, 3.0
 _OVERALL = 0.5  # in a wide gap, errors far away tell as much as those nearby
+#: Between these multiples of its usual deviation at a sample that is left out, the process's own
+#: comes to hold in full. That is how a new station shows, where the old ones predict themselves.
+_UNLIKE = 2.0, 5.0
 #: Between these distances, in extents of the samples, the least error bar grows to half y's range.
 _FAR_OUT = 0.5, 2.0
 
@@ -105,5 +108,7 @@ def _from_trend(trend: Trend, queries: Array, penalised: Array, wide: Array) -> 
         # falls as the square of the distance on a smooth field, and as the root on a rough one.
         nearer = np.minimum((np.sqrt(penalised[rows]) + ZERO_GUARD) / (to_centre + ZERO_GUARD), 1)
         out[0, rows] = share[rows] * factor * nearer**2 * np.sqrt(variance)
-        out[1, rows] = wide[rows] * factor * np.sqrt(nearer) * measured
+        unlike = share[rows] * np.interp(measured / trend.deviations[0], _UNLIKE, [0, 1])
+        least = np.maximum(wide[rows] * factor, unlike * np.maximum(factor, 1))
+        out[1, rows] = least * np.sqrt(nearer) * measured
     return out

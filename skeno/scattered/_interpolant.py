@@ -56,6 +56,7 @@ class Interpolant(NamedTuple):
         model = ScatterModel.of(samples, options.layers, options.exact, options.monotone)
         if covariance:
             model = with_trend(model, covariance, options.power, only_bars=not options.trend)
+        model = model.unbiased() if options.power == 2 else model
         # A plane has no noise to average, and merging could lose its slope across the groups.
         on_plane = options.trend and model.trend and model.trend.process.is_plane
         stations, groups = (None, None) if on_plane else merge_near_repeats(samples)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..support import Array, thread_map
+from ._lanes import ZERO_GUARD
 from .neighbours._samples import Samples
 from .neighbours._search import TIED, all_penalised, find_neighbours
 from .neighbours._thinning import fair_subset
@@ -22,6 +23,8 @@ from .trend._trend import Trend
 
 N_LEFT_OUT = 1000  # leave-one-out points; the coverage is then known to about 1%
 N_FEW_LEFT_OUT = 256  # enough for a context; more gain no accuracy
+_N_FOR_BIAS = 20_000  # which tell a total to 3% even if only one sample in twenty is not 0
+_MOST_BIAS = 1.0  # more comes from a wild value, or from errors of mere rounding
 BATCH = 16 * BLOCK  # queries that a thread takes at a time
 _CACHED = 30_000  # more samples than this outgrow the cache, and sorting the queries pays
 #: In standard deviations of the neighbours' values. Kriging that extrapolates wildly shows it in
@@ -48,6 +51,7 @@ class ScatterModel(NamedTuple):
     exact: bool
     monotone: bool
     trend: Trend | None = None
+    bias: float = 0.0  #: of the network, in its standard deviations; it is taken off each value
 
     @classmethod
     def of(
@@ -61,6 +65,22 @@ class ScatterModel(NamedTuple):
         """Find the context. There is no trend yet."""
         context = find_context(samples, fair_subset(samples.points, n_left_out))
         return cls(samples, context, layers, exact, monotone)
+
+    def unbiased(self) -> "ScatterModel":
+        """Make the samples that are left out keep their total.
+
+        Even the network for means takes a rare count among zeros in part for a wild value.
+        """
+        if len(self.samples.points) == 1:
+            return self
+        rows = fair_subset(self.samples.points, _N_FOR_BIAS)
+        result, counts = (
+            self.estimate(self.samples.points[rows], rows),
+            1 / self.samples.noise[rows],
+        )
+        errors, deviations = result.estimate - self.samples.values[rows], np.sqrt(result.variance)
+        bias = counts @ errors / (counts @ deviations + ZERO_GUARD)
+        return self._replace(bias=float(np.clip(bias, -_MOST_BIAS, _MOST_BIAS)))
 
     def predict(
         self, X: Array, n_threads: int = 1, advance: Callable[[float], Any] = lambda count: None
@@ -121,6 +141,8 @@ class ScatterModel(NamedTuple):
         patches, first = describe(found, residuals, samples.noise, self.context, self.exact)
         local = krige(self.layers, patches, self.context.tensor)
         step = local.estimate / (1 + (local.variance / _DOUBT**2) ** 2)
+        if self.bias:
+            step -= self.bias * np.sqrt(local.variance) * patches.slack[0]
         estimate = (first.rough + first.spread * step)[:n] + base
         variance = (first.spread**2 * local.variance)[:n]
         if self.monotone:

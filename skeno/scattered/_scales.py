@@ -12,9 +12,11 @@ from .trend._covariance import Covariance
 from .trend._process import Process
 
 N_LIKELIHOOD = 400  # readings that a covariance is fitted to, at about 4 ms a step
-#: Learned scales must bring the error below this share. Outliers sway the likelihood, so a map
-#: keeps its units unless they are clearly worse.
-_CLEAR_GAIN = 0.9
+#: Learned scales must bring the error below the first share, if they differ by up to the first
+#: ratio. Outliers sway the likelihood, so a map keeps its units unless they are clearly worse. But
+#: very unlike scales need only be about as good: the samples of a column of few levels predict each
+#: other within a level, and do not show that nothing could be predicted between the levels.
+_UNLIKE, _ALLOWED = (4.0, 16.0), (0.9, 1.2)
 #: Columns of like width get scales of their own only if those bring the error below this share.
 #: With few stations, the likelihood would tell them apart by one coordinate, and drop the other.
 _SPLIT = 0.8
@@ -48,7 +50,9 @@ def choose_scales(readings: Readings, covariance: Covariance, layers: ScatterLay
     least, pooled = error(learned), _pool(learned, covariance.widths)
     if 1 < len(np.unique(pooled)) < len(pooled) and (other := error(pooled)) * _SPLIT < least:
         learned, least = pooled, other
-    return learned if least < _CLEAR_GAIN * error(1.0) else np.ones(len(learned))
+    logs = np.log(learned[learned > 0])
+    allowed = np.interp(np.ptp(logs), np.log(_UNLIKE), _ALLOWED)
+    return learned if least < allowed * error(1.0) else np.ones(len(learned))
 
 
 def _pool(scales: Array, widths: Array) -> Array:

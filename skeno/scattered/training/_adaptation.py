@@ -52,7 +52,7 @@ def adapt(models: list[ScatterModel], power: int, settings: Settings) -> Tuned[S
 
     The start is kept, with a warning, if no run ends better. The loss raises errors to the `power`.
     """
-    models, start = [model._replace(trend=None) for model in models], models[0].layers
+    models, start = [model._replace(trend=None, bias=0.0) for model in models], models[0].layers
     n_samples = min(len(model.samples.points) for model in models)
     if n_samples < _MIN_SAMPLES:
         from sklearn.exceptions import ConvergenceWarning

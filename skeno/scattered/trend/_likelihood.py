@@ -27,6 +27,10 @@ _PRIOR_VARIANCE = 2.0
 #: A column of few levels often fits best if the levels are unrelated, but then the trend would fall
 #: to its drift between them. So they are held at most this many ranges apart, by this prior.
 _WIDEST_GAP, _HELD = 1.5, 1e-3
+_GAP_A_LEVEL = 0.12  # and at most this for each level, since a few cannot show a field to be rough
+#: The prior on the variance is then this tight, since the trend errs between the levels by a good
+#: part of its standard deviation.
+_HELD_VARIANCE = 0.3
 _SAME_LEVEL = 0.1  # in ranges
 _MAX_STEPS = 40
 _LONGEST_STEP = 4.0  # in any logarithm
@@ -66,6 +70,7 @@ class _Search:
             [_PRIOR_STEEPNESS, _PRIOR_MIX, _PRIOR_VARIANCE], [self.n_ranges, N_SHAPES + 1, 1]
         )
         self.prior[: self.n_ranges][held] = _HELD
+        self.prior[-1] = _HELD_VARIANCE if np.any(held) else _PRIOR_VARIANCE
         self.variance = self.values.var() or 1.0
 
     def covariance(self, logs: Array) -> Covariance:
@@ -132,7 +137,7 @@ def fit_covariance(readings: Readings, widths: Array, guess: Array, isotropic: b
     starts = [Covariance(widths, ranges * steepness, softmax(logs)) for ranges, logs in _STARTS]
     smooth, rough = (_Search(readings, start, isotropic).run() for start in starts)
     best = rough[1] if rough[0] < smooth[0] - _CONVERGED else smooth[1]
-    excess = np.array([*map(_level_gap, (readings.X * (best.steepness / widths)).T)]) / _WIDEST_GAP
+    excess = np.array([*map(_excess_gap, (readings.X * (best.steepness / widths)).T)])
     if isotropic or excess.max() <= 1:
         return best
     excess = np.maximum(excess, 1)
@@ -140,9 +145,12 @@ def fit_covariance(readings: Readings, widths: Array, guess: Array, isotropic: b
     return _Search(readings, start, isotropic, excess > 1).run()[1]._replace(held_back=excess)
 
 
-def _level_gap(column: Array) -> float:
-    """Return the usual distance from a sample to the next level of a column, in ranges."""
+def _excess_gap(column: Array) -> float:
+    """Return the usual gap between the levels of a column in ranges, over the most allowed."""
     rising = np.sort(column)
     beyond = np.searchsorted(rising, rising + _SAME_LEVEL)
     gaps = (rising.take(beyond, mode="clip") - rising)[beyond < len(rising)]
-    return float(np.median(gaps)) if len(gaps) else 0.0
+    if not len(gaps):
+        return 0.0
+    gap = float(np.median(gaps))
+    return gap / min(_WIDEST_GAP, _GAP_A_LEVEL * (np.ptp(column) / gap + 1))

@@ -149,8 +149,8 @@ class Process(NamedTuple):
 
     @property
     def is_plane(self) -> bool:
-        """Whether the drift alone meets the centres, with some to spare."""
-        return self.amplitude < _PLANE**2
+        """Whether the drift alone meets the centres."""
+        return self.amplitude < _PLANE**2 or len(self.centres) == len(self.plane)
 
     def __call__(self, points: Array) -> Array:
         """Return the values, at a cost of O(centres) each."""
