@@ -4,7 +4,7 @@ from importlib import resources as _resources
 
 import lazy_loader as _lazy_loader
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # Each name of the stub is imported at its first use. as_file serves an install in a zip file.
 with _resources.as_file(_resources.files(__name__) / "__init__.pyi") as _stub:

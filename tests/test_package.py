@@ -32,6 +32,8 @@ PACKAGES = [
     "estimators",
     "datasets",
     "zarr",
+    "xarray",
+    "pandas",
 ]
 MODULES = sorted(
     path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py") if path != PACKAGE / "__init__.py"

@@ -4,21 +4,23 @@ import copy
 from collections.abc import Sequence
 from typing import Any, Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ..inputs import check_known_values, unwrap_rows, validate_shape
+from ..inputs import check_known_values, result_type, unwrap_rows, validate_shape
 from ..scattered import (
-    LOSSES,
+    Limits,
     Options,
-    check_max_distance,
-    fill_with,
+    even_axes,
+    fill_in_place,
+    hole_options,
     layers_from_arrays,
     power_of,
-    shipped_scatter,
+    read_limits,
 )
-from ..support import Array, Public, check_choice, check_flag, check_n_jobs
+from ..support import Array, Public, check_n_jobs, count_threads
 from ._validation import check_shape, fitting
 
 
@@ -34,6 +36,11 @@ class GapImputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, metaclas
         Each row is an array of this shape, flattened in C order. By default it is a signal.
     max_distance : float, optional
         Leave a cell empty if the nearest known cell of its row is more than this many cells away.
+    max_gap : float, optional
+        In a signal, leave a gap wholly empty if the known cells on its two sides are more than
+        this many cells apart. The cells before the first known one and after the last stay empty.
+    periods : sequence, optional
+        For each axis of `shape` its period in cells, or None.
     monotone : bool, default=False
         Keep each new value within the range of the known cells that it comes from.
     loss : {"absolute_error", "squared_error"}, default="absolute_error"
@@ -43,7 +50,7 @@ class GapImputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, metaclas
 
     Attributes
     ----------
-    shape_, max_distance_, monotone_, loss_
+    shape_, max_distance_, max_gap_, periods_, monotone_, loss_
         The settings in use.
     layers_ : dict of ndarray
         A copy of the shipped network for rows of several axes. So a stored pipeline gives the same
@@ -72,18 +79,24 @@ class GapImputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, metaclas
         *,
         shape: Sequence[int] | None = None,
         max_distance: float | None = None,
+        max_gap: float | None = None,
+        periods: Sequence[float | None] | None = None,
         monotone: bool = False,
         loss: str = "absolute_error",
         n_jobs: int | None = None,
     ) -> None:
         self.shape = shape
         self.max_distance = max_distance
+        self.max_gap = max_gap
+        self.periods = periods
         self.monotone = monotone
         self.loss = loss
         self.n_jobs = n_jobs
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__({"loss": "absolute_error"} | state)  # which version 0.3 lacked
+        added = {"max_gap": None, "periods": None, "loss": "absolute_error"}  # since version 0.3
+        fitted = {f"{name}_": None for name in added if "layers_" in state}
+        super().__setstate__(added | fitted | state)
 
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
         """Check the parameters against X.
@@ -101,12 +114,16 @@ class GapImputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, metaclas
         """
         with fitting(self):
             self.shape_ = check_shape(self.shape, self._rows(X, reset=True).shape[1])
-            self.max_distance_ = check_max_distance(self.max_distance)
-            self.monotone_ = check_flag(self.monotone, "monotone")
+            timed = even_axes(self.shape_, None, self.periods)[1]
+            self.max_distance_, self.max_gap_ = read_limits(self.max_distance, self.max_gap, timed)
+            options = hole_options(self.monotone, self.loss)
             check_n_jobs(self.n_jobs)
-            check_choice(self.loss, "loss", LOSSES)
-            self.loss_ = self.loss
-            self.layers_ = copy.deepcopy(shipped_scatter(self.loss))._asdict()
+            self.periods_, self.monotone_, self.loss_ = (
+                copy.copy(self.periods),
+                options.monotone,
+                self.loss,
+            )
+            self.layers_ = copy.deepcopy(options.layers)._asdict()
         return self
 
     def transform(self, X: ArrayLike) -> Array:
@@ -124,20 +141,16 @@ class GapImputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, metaclas
         """
         check_is_fitted(self)
         rows = self._rows(X, reset=False)
+        out = np.array(rows, result_type(rows), order="C")
         options = Options(layers_from_arrays(self.layers_), monotone=self.monotone_)
-        if hasattr(self, "loss_"):
-            options = options._replace(power=power_of(self.loss_))
-        else:  # fitted by version 0.3, whose features the later steps were trained on
+        if self.loss_ is None:  # fitted by version 0.3, whose features later steps were trained on
             options = options._replace(scales=1.0, trend=False)
-        filled = fill_with(
-            options,
-            rows.reshape(-1, *self.shape_),
-            range(1, 1 + len(self.shape_)),
-            None,
-            self.max_distance_,
-            self.n_jobs,
-        )
-        return filled.reshape(rows.shape)
+        else:
+            options = options._replace(power=power_of(self.loss_))
+        axes = dict(enumerate(even_axes(self.shape_, None, self.periods_)[0], 1))
+        limits, n_threads = Limits(self.max_distance_, self.max_gap_), count_threads(self.n_jobs)
+        fill_in_place(out.reshape(-1, *self.shape_), axes, limits, options, n_threads)
+        return out
 
     def _rows(self, X: Any, *, reset: bool) -> Array:
         rows = validate_shape(self, unwrap_rows(X, fill=True), reset=reset)

@@ -10,6 +10,7 @@ from ._arrays import (
     result_type,
 )
 from ._coordinates import PERIOD_ROUNDINGS, read_coordinates, read_nodes, read_period
+from ._labels import Labels, as_duration, read_labels, read_length
 from ._libraries import classes, is_frame, is_sparse
 from ._reader import read, unwrap
 from ._sklearn import (
@@ -21,15 +22,17 @@ from ._sklearn import (
     validate_rows,
     validate_shape,
 )
-from ._times import Origin, holds_times, is_zoned, marked_utc, to_seconds, to_times
+from ._times import Origin, holds_times, is_zoned, marked_utc, origin_of, to_seconds, to_times
 from ._units import OWN_UNIT
 
 __all__ = [
     "MAX_MAGNITUDE",
     "OWN_UNIT",
     "PERIOD_ROUNDINGS",
+    "Labels",
     "Origin",
     "as_array",
+    "as_duration",
     "as_real_array",
     "as_rows",
     "check_finite",
@@ -42,8 +45,11 @@ __all__ = [
     "is_zoned",
     "marked_utc",
     "naming_non_numbers",
+    "origin_of",
     "read",
     "read_coordinates",
+    "read_labels",
+    "read_length",
     "read_nodes",
     "read_period",
     "result_type",

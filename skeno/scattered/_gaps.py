@@ -1,37 +1,25 @@
 """Filling the NaN and masked cells of an array."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..inputs import as_real_array, check_known_values, read, result_type, unwrap
-from ..support import (
-    Array,
-    check_axes,
-    check_choice,
-    check_flag,
-    check_real,
-    count_threads,
-    standard_floats,
-    thread_map,
-)
-from ._interpolant import Options
-from .holes._along_one_axis import SPLINE_CELLS, filled_lines
-from .holes._over_several_axes import SliceFiller
-from .network._layers import LOSSES, power_of, shipped_scatter
-
-_ROUNDING = 1 + 1e-12  # so that max_distance=0.3 reaches three cells of 0.1
+from ..inputs import as_real_array, check_known_values, is_frame, read, result_type
+from ..support import Array, check_axes, count_threads, warn
+from .holes._arguments import even_axes, hole_options, read_limits
+from .holes._filling import fill_in_place
 
 
 def fill_gaps(
     values: ArrayLike,
     *,
     axes: int | Sequence[int] | None = None,
-    spacing: float | Sequence[float] | None = None,
-    max_distance: float | None = None,
+    spacing: Any = None,
+    max_distance: Any = None,
+    max_gap: Any = None,
+    periods: Any = None,
     monotone: bool = False,
     loss: str = "absolute_error",
     n_jobs: int | None = None,
@@ -47,13 +35,20 @@ def fill_gaps(
     axes : int or sequence of int, optional
         The axes to fill along, by default all. Each slice across the other axes, such as a time
         step or a colour channel, is filled by itself.
-    spacing : float or sequence of float, optional
+    spacing : float, duration, or a sequence of either, optional
         The size of a cell along each of `axes`. In weighing the known cells, no side counts as
         more than 16 times the shortest. By default the sides are learned from each slice, so the
         axes may have unlike units, as time and space do.
-    max_distance : float, optional
+    max_distance : float or duration, optional
         Leave a cell empty if the nearest known cell of its slice is farther away than this, in
         the units of `spacing`, or else in cells.
+    max_gap : float or duration, optional
+        Along one axis, leave a gap wholly empty if the known cells on its two sides are farther
+        apart than this, in the same units. So a single missing cell is a gap of 2, as in xarray.
+        The cells before the first known one and after the last then stay empty too.
+    periods : sequence, optional
+        For each of `axes` its period in the same units, or None. The cells must make up one
+        period, with or without a last one that repeats the first.
     monotone : bool, default=False
         Keep each new value within the range of the known cells that it comes from.
     loss : {"absolute_error", "squared_error"}, default="absolute_error"
@@ -92,72 +87,23 @@ def fill_gaps(
     >>> abs(fill_gaps(step)[4]).round(1)
     array([0., 0., 0., 0., 1., 1., 1., 1.])
     """
-    check_choice(loss, "loss", LOSSES)
-    monotone = check_flag(monotone, "monotone")
-    options = Options(shipped_scatter(loss), monotone=monotone, power=power_of(loss))
-    return fill_with(options, values, axes, spacing, max_distance, n_jobs)
-
-
-@standard_floats
-def fill_with(
-    options: Options,
-    values: Any,
-    axes: Any,
-    spacing: Any,
-    max_distance: Any,
-    n_jobs: Any,
-) -> Array:
-    """Do what `fill_gaps` does, with these `options`."""
+    options = hole_options(monotone, loss)
     given = read(values, "values")
     array = as_real_array(given.filled("values"), "values", allow_empty=True)
     if array.ndim == 0:
         raise ValueError("values must have at least one axis, got a single number")
-    out = np.array(array, result_type(array))
-    axes = check_axes(axes, out.ndim)
-    sizes = dict(zip(axes, _check_spacing(spacing, len(axes))))
-    limit = check_max_distance(max_distance) * _ROUNDING
-    monotone, n_threads = options.monotone, count_threads(n_jobs)
-    options = options if spacing is None else options._replace(scales=1.0)
+    if axes is None and is_frame(values) and array.ndim == 2:
+        warn(
+            "fill_gaps fills a table as an image, which blends its columns. To fill each column by "
+            "itself, import skeno.pandas and call frame.skeno.fill_gaps(), or pass axes=0. Pass "
+            "axes=(0, 1) if it is an image"
+        )
+    out, numbers = np.array(array, result_type(array)), check_axes(axes, array.ndim)
+    along, timed = even_axes([out.shape[k] for k in numbers], spacing, periods)
+    limits, n_threads = read_limits(max_distance, max_gap, timed), count_threads(n_jobs)
     check_known_values(out, "values")
-    axes = [axis for axis in sorted(axes) if out.shape[axis] > 1]
-    if axes and out.size:
-        steps, inner = np.array([sizes[axis] for axis in axes]), tuple(range(-len(axes), 0))
-        slices = np.moveaxis(out, axes, inner)[None]
-        missing = np.isnan(slices)
-        wanted = np.argwhere(missing.any(axis=inner) & ~missing.all(axis=inner))
-        if len(axes) == 1:
-            size = max(SPLINE_CELLS // slices.shape[-1], 1)
-            groups = [tuple(wanted[k : k + size].T) for k in range(0, len(wanted), size)]
-
-            def fill_group(group: tuple[Array, ...]) -> None:
-                slices[group] = filled_lines(slices[group], limit / steps[0], monotone)
-
-            thread_map(fill_group, groups, n_threads)
-        else:
-            each = n_threads if len(wanted) < n_threads else 1
-            filler = SliceFiller(options, steps, limit, each)
-            thread_map(
-                lambda k: filler.fill(slices[k], missing[k]),
-                [*map(tuple, wanted)],
-                n_threads // each,
-            )
+    options = options if spacing is None else options._replace(scales=1.0)
+    fill_in_place(out, dict(zip(numbers, along)), limits, options, n_threads)
     if given.mask is not None:
         return np.ma.MaskedArray(out, np.isnan(out), fill_value=given.nodata)
     return out
-
-
-def _check_spacing(spacing: Any, count: int) -> list[float]:
-    given = unwrap(1 if spacing is None else spacing, "spacing", unit=None)[0]
-    sizes = list(given) if given.ndim else [given] * count
-    if len(sizes) != count:
-        raise ValueError(
-            f"spacing must give one cell size for each of {count} axes, got {len(sizes)}"
-        )
-    return [check_real(size, "spacing", 0, strict=True) for size in sizes]
-
-
-def check_max_distance(max_distance: Any) -> float:
-    """Return the limit as a float, which is infinite if there is none."""
-    if max_distance is None or (isinstance(max_distance, float) and max_distance == math.inf):
-        return math.inf
-    return check_real(max_distance, "max_distance", 0)

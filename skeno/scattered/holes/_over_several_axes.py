@@ -15,6 +15,7 @@ from .._model import N_FEW_LEFT_OUT, ScatterModel
 from ..neighbours._readings import Readings
 from ..neighbours._samples import Samples
 from ._axis_scales import axis_scales
+from ._places import GapAxis
 from ._surroundings import reach, surroundings
 
 #: The most that a cell counts as longer than wide. Beyond it, a hole's neighbours in the next row
@@ -29,58 +30,73 @@ _FEWEST_CENTRES = 250  # a larger hole gets one for every two cells, so the cost
 class SliceFiller(NamedTuple):
     """How to fill each slice."""
 
-    options: Options  #: its `scales` are the sides of a cell, or None to learn them
-    spacing: Array  #: the sides by which `limit` is measured
-    limit: float
+    options: Options  #: its `scales` are None to learn them, and 1 to go by the axes' steps
+    axes: list[GapAxis]
+    limit: float  #: on the distance to a known cell, in the units of those steps
     n_threads: int
 
     def fill(self, grid: Array, missing: Array) -> None:
         """Fill one slice in place."""
-        missing = np.ascontiguousarray(missing)
+        if not any(axis.period for axis in self.axes):
+            return self._fill(grid, np.ascontiguousarray(missing), missing.copy())
+        longer, axes, own = grid, [], []
+        for k, axis in enumerate(self.axes):
+            axis, longer, part = axis.wrapped(longer, k, 0.5)
+            axes.append(axis)
+            own.append(part)
+        holes, wanted = np.ascontiguousarray(np.isnan(longer)), np.zeros(longer.shape, bool)
+        wanted[*own] = holes[*own]
+        if wanted.any():
+            self._replace(axes=axes)._fill(longer, holes, wanted)
+        grid[missing] = longer[*own][missing]
+
+    def _fill(self, grid: Array, missing: Array, wanted: Array) -> None:
+        """Fill the missing cells that are `wanted`, and cross them off there."""
         known, holes = _cells(surroundings(missing), grid), _cells(np.flatnonzero(missing), grid)
-        scales = self.spacing / self.spacing.max()
-        scales = np.minimum(scales, _MAX_ASPECT * scales.min())
+        steps = np.array([axis.step for axis in self.axes])
+        sides = steps / steps.max()
         if self.options.scales is None:
             scales = axis_scales(grid, known)
-        depths = _distances(known, holes, scales / scales.min())
-        wanted = missing
+        else:
+            scales = np.minimum(sides, _MAX_ASPECT * sides.min())
         if self.limit < np.inf:
-            longest = self.spacing.max()
-            near = _distances(known, holes, self.spacing / longest) <= self.limit / longest
-            wanted = np.zeros_like(missing)
-            wanted[*holes[near].T] = True
-        left = wanted.copy()
+            wanted[*holes.T] &= self._distances(known, holes, sides) <= self.limit / steps.max()
         if self.options.trend:
-            for cells, around in _holes_of(missing, holes[depths > _WIDE]):
+            deep = holes[self._distances(known, holes, scales / scales.min()) > _WIDE]
+            for cells, around in _holes_of(missing, deep):
                 n_centres = int(np.clip(len(cells) // 2, _FEWEST_CENTRES, N_CENTRES))
-                self._fill_cells(grid, cells[left[*cells.T]], around, scales, n_centres)
-                left[*cells.T] = False
-        self._fill_cells(grid, holes[left[*holes.T]], known, scales, 0)
+                self._fill_cells(grid, cells[wanted[*cells.T]], around, scales, n_centres)
+                wanted[*cells.T] = False
+        self._fill_cells(grid, holes[wanted[*holes.T]], known, scales, 0)
 
     def _fill_cells(
         self, grid: Array, cells: Array, known: Array, scales: Array, n_centres: int
     ) -> None:
         if not len(cells):
             return
-        options = self.options
-        samples = Samples.of(Readings.of(known * scales, grid[*known.T].astype(np.float64)))
+        options, values = self.options, grid[*known.T].astype(np.float64)
+        samples = Samples.of(Readings.of(self._places(known) * scales, values))
         model = ScatterModel.of(samples, options.layers, True, options.monotone, N_FEW_LEFT_OUT)
         if n_centres:
             isotropic = options.scales is not None
             if covariance := find_covariance(samples.readings, isotropic, count=n_centres // 2):
                 model = with_trend(model, covariance, options.power, n_centres)
-        largest = np.finfo(grid.dtype).max
-        grid[*cells.T] = model.predict(cells * scales, self.n_threads)[0].clip(-largest, largest)
+        model = model.unbiased() if options.power == 2 else model
+        new, _ = model.predict(self._places(cells) * scales, self.n_threads)
+        grid[*cells.T] = new.clip(np.finfo(grid.dtype).min, np.finfo(grid.dtype).max)
+
+    def _places(self, cells: Array) -> Array:
+        return np.column_stack([axis.places[row] for axis, row in zip(self.axes, cells.T)])
+
+    def _distances(self, known: Array, holes: Array, sides: Array) -> Array:
+        from scipy.spatial import KDTree
+
+        tree = KDTree(self._places(known) * sides, balanced_tree=False)
+        return tree.query(self._places(holes) * sides)[0]
 
 
 def _cells(flat: Array, grid: Array) -> Array:
     return np.column_stack(np.unravel_index(flat, grid.shape))
-
-
-def _distances(known: Array, holes: Array, sides: Array) -> Array:
-    from scipy.spatial import KDTree
-
-    return KDTree(known * sides, balanced_tree=False).query(holes * sides)[0]
 
 
 def _holes_of(missing: Array, seeds: Array) -> Iterator[tuple[Array, Array]]:

@@ -1,0 +1,117 @@
+"""Finding and checking the coordinates that the user names, and their periods and bounds."""
+
+import contextlib
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..inputs import as_duration, read_labels, read_period, unwrap
+from ..support import Array
+
+_CURVILINEAR = (
+    "For a curvilinear grid, fit a ScatterRegressor to the points, or work along its dimensions"
+)
+
+
+class Axis(NamedTuple):
+    """A 1-D coordinate that rises or falls."""
+
+    name: Hashable
+    dim: Hashable
+    labels: Any  #: as the data holds them
+    places: Array  #: as numbers
+    timed: bool
+    period: float | None
+
+    @classmethod
+    def of(
+        cls, data: xr.Dataset, name: Hashable, periods: Mapping[Any, Any], advice: str = ""
+    ) -> "Axis":
+        """Read a coordinate, or count along a dimension that has none."""
+        coordinate = find(data, name)
+        if coordinate.ndim != 1:
+            advice = _CURVILINEAR + advice if coordinate.ndim else "Select or expand it first"
+            raise ValueError(
+                f"{name!r} must be 1-D, but has the dimensions {coordinate.dims}. {advice}"
+            )
+        labels = data.indexes.get(name, coordinate.values)
+        places, timed = read_labels(labels, f"the coordinate {name!r}", f"sortby({name!r})")
+        period = periods.get(name)
+        if period is not None:
+            where = f"periods[{name!r}]"
+            period = read_period(as_duration(period, where), where, None, timed)
+        return cls(name, coordinate.dims[0], labels, places, timed, period)
+
+
+def find(data: xr.Dataset, name: Hashable) -> xr.Variable:
+    """Return a variable, or the numbers along a dimension that has no coordinate."""
+    if name not in data.variables and name not in data.dims:
+        known = ", ".join(map(repr, dict.fromkeys([*data.dims, *data.coords])))
+        raise ValueError(f"{name!r} is no dimension or coordinate of the data; use one of {known}")
+    return data[name].variable
+
+
+def check_periods(periods: Any, data: xr.Dataset) -> Mapping[Any, Any]:
+    """Return the mapping, of which every name exists."""
+    if periods is not None and not isinstance(periods, Mapping):
+        raise ValueError(
+            f"periods must map names to lengths, as {{'lon': 360}} does; got {periods!r}"
+        )
+    for name in periods or ():
+        find(data, name)
+    return periods or {}
+
+
+def check_distinct(names: Iterable[Hashable], dims: list[Hashable]) -> None:
+    """Refuse coordinates that run along the same dimension."""
+    if len(set(dims)) < len(dims):
+        raise ValueError(
+            f"{' and '.join(map(repr, names))} do not each run along a dimension of their own. "
+            "For scattered points, use a ScatterRegressor"
+        )
+
+
+def refuse_curvilinear(data: xr.Dataset, names: list[Hashable]) -> None:
+    """Refuse several coordinates of several dimensions, or one that is a longitude or latitude."""
+    for name in names:
+        words = (
+            f"{name} {data[name].attrs.get('standard_name', '')}".lower().replace("_", " ").split()
+        )
+        geographic = not {"lon", "lat", "xlong", "xlat", "longitude", "latitude"}.isdisjoint(words)
+        if len(names) > 1 or geographic or str(data[name].attrs.get("units")).startswith("degree"):
+            raise ValueError(f"{name!r} varies along {data[name].dims}. {_CURVILINEAR}")
+
+
+def bounds_name(variable: xr.Variable) -> Hashable | None:
+    """Return the name of a coordinate's CF bounds, wherever decoding has left it."""
+    return variable.attrs.get("bounds", variable.encoding.get("bounds"))
+
+
+def kept_attributes(variable: xr.Variable) -> dict[Any, Any]:
+    """Return those attributes of a coordinate that still hold for new labels."""
+    return {k: v for k, v in variable.attrs.items() if k not in ("bounds", "actual_range")}
+
+
+def as_labels(given: Any, like: Any, name: str) -> Any:
+    """Return new labels in a form that xarray holds. Strings become dates `like` the old ones."""
+    if isinstance(given, pd.Index) and given.inferred_type != "string":
+        return given
+    with contextlib.suppress(ValueError):  # such as a ragged list, which the reader names
+        if (array := np.asarray(given)).size and isinstance(array.flat[0], str):
+            return _dates(array, like, name)
+    return unwrap(given, name, fill=True)[0]
+
+
+def _dates(strings: Array, like: Any, name: str) -> Any:
+    if isinstance(like, xr.CFTimeIndex):
+        options = {"periods": 1, "calendar": like.calendar, "use_cftime": True}
+        return np.reshape(
+            [xr.date_range(str(s), **options)[0] for s in strings.flat], strings.shape
+        )
+    if isinstance(like, pd.DatetimeIndex):
+        dates = pd.DatetimeIndex(strings.ravel(), tz=like.tz)
+        return dates if strings.ndim == 1 else unwrap(dates, name)[0].reshape(strings.shape)
+    return strings

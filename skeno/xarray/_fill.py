@@ -1,0 +1,53 @@
+"""`fill_gaps` of a whole Dataset."""
+
+import functools
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..inputs import as_real_array, check_known_values, result_type
+from ..scattered import GapAxis, Limits, Options, fill_in_place, read_limits
+from ..support import Array
+from ._apply import apply, in_place_of
+from ._coordinates import Axis, bounds_name, check_distinct
+
+
+def fill_gaps(
+    data: xr.Dataset,
+    names: Sequence[Hashable],
+    periods: Mapping[Any, Any],
+    max_distance: Any,
+    max_gap: Any,
+    options: Options,
+) -> xr.Dataset:
+    """Fill every variable of floats along those of the axes that it has."""
+    axes = [Axis.of(data, name, periods) for name in names]
+    check_distinct(names, [axis.dim for axis in axes])
+    limits = read_limits(max_distance, max_gap, [axis.timed for axis in axes])
+    along = {axis.dim: GapAxis.of(axis.places, axis.period) for axis in axes}
+    for axis in axes:
+        if along[axis.dim].overlaps:
+            raise ValueError(
+                f"{axis.name!r} spans more than its period; drop the cells that repeat others"
+            )
+    labels = {*names, *map(bounds_name, data.variables.values())}
+    filled = {}
+    for name, array in data.data_vars.items():
+        variable, dims = array.variable, [dim for dim in array.dims if dim in along]
+        if dims and variable.dtype.kind in "fc" and name not in labels:
+            function = functools.partial(
+                _fill, axes=[along[d] for d in dims], limits=limits, options=options
+            )
+            result = apply(function, [variable], [dims], {dim: data.sizes[dim] for dim in dims})
+            filled[name] = in_place_of(result, variable, {})
+    return data.assign(filled)
+
+
+def _fill(values: Array, axes: list[GapAxis], limits: Limits, options: Options) -> Array:
+    values = as_real_array(values, "the data", allow_empty=True, fill=True)
+    out = np.array(values, result_type(values))
+    check_known_values(out, "the data")
+    fill_in_place(out, dict(enumerate(axes, out.ndim - len(axes))), limits, options)
+    return out

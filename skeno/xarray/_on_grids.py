@@ -1,0 +1,143 @@
+"""Interpolating variables along coordinates that all columns share, by `GridSpline`."""
+
+import math
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from ..inputs import origin_of, read_coordinates, result_type, to_seconds, to_times
+from ..interpolation import GridSpline, nearest_labels
+from ..support import Array
+from ._apply import apply, batches, in_place_of, is_numeric
+from ._coordinates import Axis
+
+_BATCH = 1 << 17  # values in one spline, which then stays in the cache
+_FILL_VALUES = {False: np.nan, "linear": None, "constant": "edge"}
+
+
+class Move(NamedTuple):
+    """From an axis to new places, both as numbers."""
+
+    dim: Hashable
+    old: Array
+    new: xr.Variable
+    period: float | None
+
+    @classmethod
+    def of(cls, axis: Axis, target: xr.Variable) -> "Move":
+        """Convert times. Plain numbers stay as they are, and so stay lazy."""
+        if not axis.timed and target.dtype.kind in "iuf":
+            return cls(axis.dim, np.asarray(axis.labels), target, axis.period)
+        labels = target.to_index() if target.ndim == 1 else target.values
+        names = f"the coordinate {axis.name!r}", f"the new {axis.name!r}"
+        old, new, _ = read_coordinates(axis.labels, labels, names)
+        return cls(axis.dim, old, xr.Variable(target.dims, new), axis.period)
+
+
+class _Spline(NamedTuple):
+    """All that a chunk needs."""
+
+    axes: list[Array]
+    options: dict[str, Any]
+    on_grid: bool
+    n_new: int  #: the number of the result's own axes
+
+    def run(self, values: Array, *new: Array) -> Array:
+        """Interpolate the last axes of `values`, whose other axes may each have their own places."""
+        n = len(self.axes)
+        own: tuple[int, ...] = ()
+        if self.on_grid:
+            shape = tuple(x.shape[-1] for x in new)
+            new = tuple(x.reshape(x.shape[-1]) for x in new)
+        else:
+            new = np.broadcast_arrays(*new)
+            cut = new[0].ndim - self.n_new
+            own, shape = new[0].shape[:cut], new[0].shape[cut:]
+        outer = np.broadcast_shapes(values.shape[:-n], own)
+        own = (1,) * (len(outer) - len(own)) + own
+        values = np.broadcast_to(values, outer + values.shape[-n:])
+        dtype = values.dtype if values.dtype.kind == "c" else result_type(values)
+        out = np.full(outer + shape, np.nan, dtype)
+        size = math.prod(values.shape[-n:])
+        for place in np.ndindex(own if out.size and size else (0,)):
+            alike = tuple(k if length > 1 else slice(None) for k, length in zip(place, own))
+            points = new if self.on_grid else tuple(x.reshape(own + shape)[place] for x in new)
+            part, result = values[alike], out[(*alike, ...)]
+            for rows in batches(part.shape[:-n], _BATCH // max(size, math.prod(shape) // 8)):
+                result[(*rows, ...)] = self._evaluate(part[rows], points, shape)
+        return out
+
+    def _evaluate(self, values: Array, points: Sequence[Array], shape: tuple[int, ...]) -> Array:
+        n = len(self.axes)
+        columns = np.moveaxis(values.reshape(-1, *values.shape[-n:]), 0, -1)
+        spline = GridSpline(self.axes, columns, bounds_error=False, **self.options)
+        found = (
+            spline.on_grid(*points) if self.on_grid else spline(tuple(x.ravel() for x in points))
+        )
+        return np.moveaxis(found, -1, 0).reshape(values.shape[:-n] + shape)
+
+
+def on_grid(
+    variable: xr.Variable, moves: list[Move], monotone: bool, extrapolate: Any
+) -> xr.Variable:
+    """Interpolate a variable that has the dimension of every move."""
+    if variable.dtype.kind in "mM" and isinstance(variable.dtype, np.dtype):
+        return _of_times(variable, moves, extrapolate)
+    if not is_numeric(variable):
+        return _nearest(variable, moves, bool(extrapolate))
+    dims = [move.dim for move in moves]
+    others = set(variable.dims) - set(dims)
+    sizes = {dim: n for move in moves for dim, n in move.new.sizes.items() if dim not in others}
+    # Each axis with a new one of its own, or a single place: then no mesh is needed.
+    own = [dim for move in moves for dim in move.new.dims]
+    product = len(own) == len(sizes) and all(move.new.ndim <= 1 for move in moves)
+    if product:
+        targets = [m.new if m.new.ndim else m.new.set_dims([f"<one {m.dim}>"]) for m in moves]
+        targets = [target.compute() for target in targets]
+        cores = [list(target.dims) for target in targets]
+        sizes = {target.dims[0]: target.size for target in targets}
+    else:
+        targets = [move.new.set_dims({**move.new.sizes, **sizes}) for move in moves]
+        cores = [list(sizes)] * len(moves)
+        targets = [
+            target.chunk(dict.fromkeys(sizes, -1)) if target.chunks else target
+            for target in targets
+        ]
+    options = {
+        "monotone": monotone,
+        "fill_value": _FILL_VALUES[extrapolate],
+        "periods": [move.period for move in moves],
+    }
+    spline = _Spline([move.old for move in moves], options, product, len(sizes))
+    result = apply(spline.run, [variable, *targets], [dims, *cores], sizes)
+    result = result.squeeze([dim for dim in sizes if dim not in own])
+    replaced = {move.dim: [dim for dim in move.new.dims if dim not in others] for move in moves}
+    return in_place_of(result, variable, replaced)
+
+
+def _of_times(variable: xr.Variable, moves: list[Move], extrapolate: Any) -> xr.Variable:
+    """Interpolate dates or durations, such as the times along a track, without turning back."""
+    times = variable.values
+    if np.isnat(times).all():
+        return _nearest(variable, moves, False)
+    origin = origin_of(times, "times")
+    seconds = xr.Variable(variable.dims, to_seconds(times, origin, "times"), variable.attrs)
+    result = on_grid(seconds, moves, True, extrapolate)
+    return result.copy(data=to_times(result.values.ravel(), origin).reshape(result.shape))
+
+
+def _nearest(variable: xr.Variable, moves: list[Move], outside: bool) -> xr.Variable:
+    """Take flags and strings from the nearest node, as xarray does."""
+    found = {
+        move.dim: xr.Variable(
+            move.new.dims, nearest_labels(move.old, move.new.values, outside, move.period)
+        )
+        for move in moves
+    }
+    result = variable.isel(found)
+    for index in found.values():
+        if (index < 0).any():
+            result = result.where(index >= 0)
+    return xr.Variable(result.dims, result.data, variable.attrs)
