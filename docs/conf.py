@@ -24,8 +24,6 @@ sphinx_gallery_conf = {
     "download_all_examples": False,
     "write_computation_times": False,
 }
-html_theme = "pydata_sphinx_theme"
+html_theme = "furo"
 html_title = "skeno"
 html_show_copyright = False
-html_sidebars = {"**": []}
-html_theme_options = {"header_links_before_dropdown": 4}

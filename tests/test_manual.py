@@ -88,6 +88,9 @@ def test_the_pipeline_keeps_its_accuracy():
     ("name", "n_figures"),
     [
         ("plot_boiling_curve.py", 1),
+        ("plot_compression.py", 1),
+        ("plot_labelled.py", 1),
+        ("plot_remap.py", 1),
         ("plot_jump_and_kink.py", 1),
         ("plot_overshoot.py", 1),
         ("reproduce_paper.py", 8),

@@ -1,7 +1,7 @@
 """Smooth formulas in 2 to 8 columns, as computer experiments sample them.
 
-They are the usual test functions of that field; see S. Surjanovic and D. Bingham, *Virtual Library
-of Simulation Experiments*. Each is given with the range of each column. Further ranges are idle.
+Most are the usual test functions of that field.
+Each is given with the range of each column. Further ranges are idle.
 """
 
 from collections.abc import Callable

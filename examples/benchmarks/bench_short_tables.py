@@ -1,4 +1,4 @@
-"""ENOSpline, remap and refine on tables of 4 to 25 rows: each table's mean error over PCHIP's.
+"""ENOSpline, remap and refine on tables of 4 to 25 rows: the mean error over SciPy's best.
 
 Usage: python examples/benchmarks/bench_short_tables.py [FOLDER of .csv files with x and y]
 
@@ -12,7 +12,7 @@ from functools import partial
 
 from _timing import best_times  # isort: skip
 import numpy as np
-from _fields import folder_argument, some_lines, unseen_fields
+from _fields import SCIPY, folder_argument, some_lines, unseen_fields
 from _laws import UNSEEN, WATCHED, Laws, short_tables
 from scipy.interpolate import PchipInterpolator
 from scipy.stats import gmean
@@ -24,9 +24,16 @@ Columns = tuple[np.ndarray, np.ndarray]
 Ratios = Iterator[tuple[float, str]]
 
 
-def over_pchip(ours: np.ndarray, pchip: np.ndarray, truth: np.ndarray) -> float:
+def by_scipy(x: np.ndarray, y: np.ndarray, t: np.ndarray) -> np.ndarray:
+    """Return a row of values at t for each of SciPy's methods."""
+    return np.array([kind(x, y)(t) for kind in SCIPY.values()])
+
+
+def over_best(ours: np.ndarray, peers: np.ndarray, truth: np.ndarray) -> float:
     rounding = 1e-12 * abs(truth).max() + 1e-300
-    return (abs(ours - truth).mean() + rounding) / (abs(pchip - truth).mean() + rounding)
+    return (abs(ours - truth).mean() + rounding) / (
+        abs(peers - truth).mean(axis=1).min() + rounding
+    )
 
 
 def inside(x: np.ndarray, shares: np.ndarray) -> np.ndarray:
@@ -38,11 +45,11 @@ def sampled(laws: Laws, noisy: bool) -> Ratios:
     for name, f, x in short_tables(laws, COUNT, rng):
         y, t = f(x), inside(x, np.arange(0.5, 8) / 8)
         y += noisy * 0.001 * 30 ** rng.random() * np.ptp(y) * rng.normal(size=len(y))
-        yield over_pchip(ENOSpline(x, y)(t), PchipInterpolator(x, y)(t), f(t)), name
+        yield over_best(ENOSpline(x, y)(t), by_scipy(x, y, t), f(t)), name
 
 
 def real_rows(sources: dict[str, list[Columns]]) -> Ratios:
-    """Take pieces from all sources in turn. Where PCHIP is exact there is no ratio to take."""
+    """Take pieces from all sources in turn. Where a peer is exact there is no ratio to take."""
     rng = np.random.default_rng(2)
     for name in itertools.islice(itertools.cycle(sources), COUNT):
         x, y = sources[name][rng.integers(len(sources[name]))]
@@ -53,9 +60,9 @@ def real_rows(sources: dict[str, list[Columns]]) -> Ratios:
         kept = np.isin(np.arange(length), np.linspace(0, length - 1, n).round())
         if rng.random() < 0.5:
             rng.shuffle(kept[1:-1])
-        ours, pchip = (kind(x[kept], y[kept])(x[~kept]) for kind in (ENOSpline, PchipInterpolator))
-        if not np.allclose(pchip, y[~kept], rtol=1e-12, atol=0):
-            yield over_pchip(ours, pchip, y[~kept]), f"{name}, {n} of {length} rows from {x[0]:g}"
+        ours, peers = ENOSpline(x[kept], y[kept])(x[~kept]), by_scipy(x[kept], y[kept], x[~kept])
+        if not np.isclose(peers, y[~kept], rtol=1e-12, atol=0).all(axis=1).any():
+            yield over_best(ours, peers, y[~kept]), f"{name}, {n} of {length} rows from {x[0]:g}"
 
 
 def remapped(laws: Laws) -> Ratios:
@@ -64,9 +71,9 @@ def remapped(laws: Laws) -> Ratios:
         new = np.append(inside(edges, np.arange(4) / 4), edges[-1])
         truth = f(inside(new, (nodes + 1) / 2)).reshape(-1, len(nodes)) @ weights / 2
         means = truth.reshape(-1, 4).mean(axis=1)
-        integral = PchipInterpolator(edges, np.append(0, np.cumsum(means * np.diff(edges))))
+        integrals = by_scipy(edges, np.append(0, np.cumsum(means * np.diff(edges))), new)
         yield (
-            over_pchip(remap(means, edges, new), np.diff(integral(new)) / np.diff(new), truth),
+            over_best(remap(means, edges, new), np.diff(integrals) / np.diff(new), truth),
             name,
         )
 
@@ -74,7 +81,7 @@ def remapped(laws: Laws) -> Ratios:
 def refined(laws: Laws) -> Ratios:
     for name, f, x in short_tables(laws, COUNT, np.random.default_rng(4), even=True):
         t, ours = inside(x, np.array([0.5])), refine(f(x), method="learned")[1::2]
-        yield over_pchip(ours, PchipInterpolator(x, f(x))(t), f(t)), name
+        yield over_best(ours, by_scipy(x, f(x), t), f(t)), name
 
 
 def outside_tables() -> dict[str, list[Columns]]:

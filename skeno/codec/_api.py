@@ -75,21 +75,34 @@ def compress(
 
     Notes
     -----
-    The bound holds in the array's own type, at any tolerance. No value leaves the range of
-    the array. NaN, infinities, an integer type's extremes and nodata values, such as -9999
-    or 1e20, come back exactly; the manual's page on compression gives the rule for nodata. The
-    encoder aims at a mean error within 3% of an absolute `tolerance`, so that totals hold.
-    Compressing decoded values again can add another `tolerance` of error.
+    The bound holds in the array's own type, at any tolerance. No value leaves the range of the
+    array. NaN, infinities, an integer type's extremes and nodata values, such as -9999 or 1e20,
+    come back exactly. The encoder aims at a mean error within 3% of an absolute `tolerance`, so
+    that totals hold. Compressing decoded values again can add another `tolerance` of error.
+
+    A signed type's lowest value but one is nodata too. So are up to three different values at each
+    end of a block's range, if a gap parts them from the others. With R the range without those six,
+    the gap must exceed
+
+    - R and twice the tolerance;
+    - R / 16 and twice the tolerance, if the innermost of those values occurs more than once;
+    - 1, if that value is customary: ±99, ±999 and so on to nine digits, ±99.9, ±999.9, ±9999.9,
+      -32768, ±32767 or 65535;
+    - or 1, if it is a whole number of size 99 or more, while other outermost values are fractions.
+
+    Up to 32 slices of 1,024 values or more are coded one by one if a sample shows them to be
+    unlike.
 
     Samples are coded from coarse to fine, as in Harten's multiresolution [1]_. Each value x is
     predicted as p from samples that are already decoded, and is stored as the whole number
-    ``q = round((x - p) / (2 * tolerance))``. It decodes to ``p + 2 * tolerance * q``, so errors do
-    not add up. The numbers q go through a tANS entropy coder [2]_.
+    :math:`q = \\operatorname{round}((x - p) / 2\\varepsilon)` for the tolerance ε. It decodes to
+    :math:`p + 2 \\varepsilon q`, so errors do not add up. The numbers q go through a tANS entropy
+    coder [2]_.
 
     References
     ----------
-    .. [1] A. Harten, "Discrete multi-resolution analysis and generalized wavelets", Applied
-       Numerical Mathematics 12 (1993), 153-192.
+    .. [1] A. Harten, "Discrete multi-resolution analysis and generalized wavelets", Appl. Numer.
+       Math. 12 (1993), 153–192.
     .. [2] J. Duda, "Asymmetric numeral systems: entropy coding combining speed of Huffman coding
        with compression rate of arithmetic coding", arXiv:1311.2540 (2013).
 

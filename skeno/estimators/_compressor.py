@@ -86,10 +86,10 @@ class MultiresolutionCompressor(
 
     Notes
     -----
-    Each level halves the spacing. The detail of a new sample x is ``d = x - p``, where p is
-    predicted from the *decoded* samples of the coarser levels. It is set to 0 if ``|d|`` is within
-    the level's threshold. The decoder forms the same p and adds d, so errors do not add up from
-    level to level, and the bound holds with any predictor.
+    This is Harten's scheme, as given in [1]_. Each level halves the spacing. The detail of a new
+    sample x is :math:`d = x - p`, where p is predicted from the *decoded* samples of the coarser
+    levels. It is set to 0 if ``|d|`` is within the level's threshold. The decoder forms the same p
+    and adds d, so errors do not add up from level to level, and the bound holds with any predictor.
 
     The coefficients are float64 for every input. Do not edit them or cast them to float32: a small
     change can make the decoder pick another stencil. Scaling them and scaling them back in float64
@@ -100,8 +100,9 @@ class MultiresolutionCompressor(
 
     References
     ----------
-    Harten's scheme, as given by De Ryck, Mishra and Ray, doi:10.1007/s40324-022-00299-w, appendix
-    "Multi-resolution representation of functions for data compression".
+    .. [1] T. De Ryck, S. Mishra and D. Ray, "On the approximation of rough functions with deep
+       neural networks", doi:10.1007/s40324-022-00299-w, appendix "Multi-resolution representation
+       of functions for data compression".
 
     Examples
     --------

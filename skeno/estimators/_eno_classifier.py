@@ -77,7 +77,8 @@ class ENOStencilClassifier(ShiftClassifier):
 
     References
     ----------
-    De Ryck, Mishra and Ray, doi:10.1007/s40324-022-00299-w, section "ENO as a ReLU DNN".
+    .. [1] T. De Ryck, S. Mishra and D. Ray, "On the approximation of rough functions with deep
+       neural networks", doi:10.1007/s40324-022-00299-w, section "ENO as a ReLU DNN".
 
     Examples
     --------

@@ -46,7 +46,8 @@ class FaceRegressor(NetworkRegressor):
 
     References
     ----------
-    Suresh and Huynh, J. Comput. Phys. 136 (1997) 83-99.
+    .. [1] A. Suresh and H. T. Huynh, "Accurate monotonicity-preserving schemes with Runge–Kutta
+       time stepping", J. Comput. Phys. 136 (1997), 83–99.
 
     Examples
     --------

@@ -74,16 +74,18 @@ class MidpointRegressor(NetworkRegressor):
     fixed functions of the nearby samples. On a patch, q applies those weights along each axis.
 
     Whatever the weights, cubics are reproduced, samples that take only two values are never
-    overshot, and the result commutes with mirroring and with a change of units, offset or sign.
-    Training minimises the mean absolute error, and must end better than its start on the
-    validation rows. Otherwise `fit` warns and keeps the start, and the loss curves are empty.
-    With rows of any other width it trains a plain network from a random start, which has none of
-    these guarantees.
+    overshot, and the result commutes with mirroring and with a change of units, offset or sign. A
+    penalty of 30 / n_rows times the squared distance from the shipped weights holds them near.
+    Training minimises the mean absolute error, and must end better than its start on the validation
+    rows. Otherwise `fit` warns and keeps the start, and the loss curves are empty. With rows of any
+    other width it trains a plain network from a random start, which has none of these guarantees.
+
+    The network is skeno's own. Writing an interpolation rule as a ReLU network follows [1]_.
 
     References
     ----------
-    The network is skeno's own. Writing an interpolation rule as a ReLU network follows De Ryck,
-    Mishra and Ray, doi:10.1007/s40324-022-00299-w.
+    .. [1] T. De Ryck, S. Mishra and D. Ray, "On the approximation of rough functions with deep
+       neural networks", doi:10.1007/s40324-022-00299-w.
 
     Examples
     --------

@@ -37,7 +37,8 @@ class StencilScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator, metac
 
     References
     ----------
-    De Ryck, Mishra and Ray, doi:10.1007/s40324-022-00299-w, section "Training".
+    .. [1] T. De Ryck, S. Mishra and D. Ray, "On the approximation of rough functions with deep
+       neural networks", doi:10.1007/s40324-022-00299-w, section "Training".
 
     Examples
     --------

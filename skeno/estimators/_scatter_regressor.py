@@ -141,14 +141,18 @@ class ScatterRegressor(
     rows, and with the units, offset and sign of y; with ``scales=1`` also with rotating X. It stays
     within the range of y, widened by that range on each side. No layout of samples is singular.
 
-    The value is s t + Σ wⱼ (yⱼ − s tⱼ). The trend t is universal kriging with a linear drift, on up
-    to 800 samples that cover the rest evenly. Its share s lies between 0 and 1. The weights
-    minimise the variance 1 − 2 wᵀc + wᵀCw under Σ wⱼ = 1, where C holds the covariances that the
-    network chose between the neighbours, and c those with the query.
+    With the neighbours' values y and the trend t, the value is
+
+    .. math:: s\\,t + \\sum_j w_j (y_j - s\\,t_j).
+
+    The trend is universal kriging [1]_ with a linear drift, on up to 800 samples that cover the
+    rest evenly. Its share s lies between 0 and 1. The weights add up to 1, and minimise the
+    variance :math:`1 - 2 w^T c + w^T C w`. Here C holds the covariances that the network chose
+    between the neighbours, and c those with the query.
 
     References
     ----------
-    .. [1] N. Cressie, *Statistics for Spatial Data*, Wiley, 1993, sections 3.2 and 3.4.
+    .. [1] N. Cressie, "Statistics for Spatial Data", Wiley (1993), sections 3.2 and 3.4.
 
     Examples
     --------

@@ -113,7 +113,8 @@ def exact_riemann(
 
     References
     ----------
-    .. [1] Toro, Riemann Solvers and Numerical Methods for Fluid Dynamics, chapter 4.
+    .. [1] E. F. Toro, "Riemann Solvers and Numerical Methods for Fluid Dynamics", Springer, chapter
+       4.
 
     Examples
     --------

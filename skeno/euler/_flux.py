@@ -10,7 +10,8 @@ before the cell at ``first + i``. Its neighbours along `axis` are `step` apart.
 
 References
 ----------
-.. [1] De Ryck, Mishra and Ray, doi:10.1007/s40324-022-00299-w, section "Conservation laws".
+.. [1] T. De Ryck, S. Mishra and D. Ray, "On the approximation of rough functions with deep neural
+   networks", doi:10.1007/s40324-022-00299-w, section "Conservation laws".
 """
 
 import functools

@@ -10,7 +10,8 @@ A larger step that fails is taken again at half the size, until that argument ho
 
 References
 ----------
-.. [1] Hu, Adams and Shu, doi:10.1016/j.jcp.2013.01.024.
+.. [1] X. Y. Hu, N. A. Adams and C.-W. Shu, "Positivity-preserving method for high-order
+   conservative schemes solving compressible Euler equations", J. Comput. Phys. 242 (2013), 169–180.
 """
 
 from ..kernels import Lanes, maximum, minimum, shortcut, where

@@ -12,7 +12,8 @@ Shocks along a face, in 2D
 
 References
 ----------
-.. [1] Sanders, Morano and Druguet, J. Comput. Phys. 145 (1998) 511.
+.. [1] R. Sanders, E. Morano and M.-C. Druguet, "Multidimensional dissipation for upwind schemes:
+   stability and applications to gas dynamics", J. Comput. Phys. 145 (1998), 511–537.
 """
 
 from collections.abc import Callable

@@ -126,19 +126,34 @@ def solve(
     Notes
     -----
     Along each axis, the conserved quantities q at the cell centres change by
-    ``dq[i]/dt = -(F[i + 1/2] - F[i - 1/2]) / dx``. The flux f is split into
-    ``(f + a q) / 2`` and ``(f - a q) / 2``, with a speed a that `splitting` sets, and F is the sum
-    of their reconstructions from the left and from the right. In 2D, a face that lies along a
-    shock is damped in all its fields, which prevents the carbuncle. With a source, the pressure
-    that bears its force is left out of the reconstruction, so that gas at rest stays at rest.
+
+    .. math:: \\frac{dq_i}{dt} = -\\frac{F_{i+1/2} - F_{i-1/2}}{\\Delta x}.
+
+    The flux f is split into :math:`(f \\pm a q) / 2`, with a speed a that `splitting` sets, and F
+    is the sum of their reconstructions from the left and from the right. With a source, the
+    pressure that bears its force is left out of the reconstruction, so that gas at rest stays at
+    rest.
+
+    In 2D each face compares the gas three cells to either side of it, parallel to the face. If the
+    pressures differ by more than a factor of 1.5 and the gas converges, the face lies along a
+    shock. It then uses Lax–Friedrichs splitting in all fields, and blends in a fifth of the
+    first-order flux, which prevents the carbuncle. This holds for every method and predictor.
+    ``splitting="global"`` damps every face, and has no such test.
+
+    A step is halved if a source or a boundary function speeds the gas up too much within it, or if
+    the source changes so much that the gas would differ by 1%, as at a switch. A stiff source
+    shortens the step to 0.4 of its own time scale, and is named in the error if that needs more
+    than `max_steps`. To find that scale, the source may be called on states that are 1% off.
 
     The plain scheme of [1]_ is ``order=3, characteristic=False, splitting="global",
     integrator="rk4", positivity=False``.
 
     References
     ----------
-    .. [1] De Ryck, Mishra and Ray, doi:10.1007/s40324-022-00299-w, section "Conservation laws".
-    .. [2] Suresh and Huynh, J. Comput. Phys. 136 (1997) 83-99.
+    .. [1] T. De Ryck, S. Mishra and D. Ray, "On the approximation of rough functions with deep
+       neural networks", doi:10.1007/s40324-022-00299-w, section "Conservation laws".
+    .. [2] A. Suresh and H. T. Huynh, "Accurate monotonicity-preserving schemes with Runge–Kutta
+       time stepping", J. Comput. Phys. 136 (1997), 83–99.
 
     Examples
     --------

@@ -63,9 +63,12 @@ class ENOInterpolator(TablePolynomial):
     -----
     Each cell takes the polynomial through `p` = `order` consecutive samples, its *stencil*. That
     starts as the cell's own two samples and grows by one at a time. From xⱼ … xₖ it grows to the
-    left if ``|y[xⱼ₋₁, …, xₖ]| < |y[xⱼ, …, xₖ₊₁]|``, where the brackets are Newton's divided
-    differences, and otherwise to the right [1]_. So it turns away from jumps and kinks. It never
-    passes an end of the data, unless that is periodic.
+    left if
+
+    .. math:: |y[x_{j-1}, \\dots, x_k]| < |y[x_j, \\dots, x_{k+1}]|,
+
+    where the brackets are Newton's divided differences, and otherwise to the right [1]_. So it
+    turns away from jumps and kinks. It never passes an end of the data, unless that is periodic.
 
     With h the spacing, the error is O(hᵖ) in every cell that holds no jump or kink, if `p` smooth
     samples lie around it. With `subcell` that includes a cell with an isolated kink, which is
@@ -73,6 +76,12 @@ class ENOInterpolator(TablePolynomial):
     derivative is not. On smooth data a cubic spline is more accurate.
 
     ENO can overshoot on noise, and between jumps closer than a stencil's width; see `monotone`.
+
+    `subcell` finds a kink whose change of slope is more than a few times :math:`h \\max|f''|`, if
+    no stronger kink or jump lies within `order` cells. Within `order` samples of an end, the short
+    side has a lower order. A cell that is 8 times narrower and 8 times steeper than those around it
+    counts as a jump. Where such jumps lie too close for any stencil, the pieces between them take a
+    lower order. So does a piece near an end, if its only stencil would include such a jump.
 
     At order 2 `subcell` is the ENO-SR of [1]_. A cell whose second differences exceed those
     around it takes the straight lines of the cells two to its left and two to its right. That
@@ -85,7 +94,7 @@ class ENOInterpolator(TablePolynomial):
     References
     ----------
     .. [1] T. De Ryck, S. Mishra and D. Ray, "On the approximation of rough functions with deep
-       neural networks", section 3. https://doi.org/10.1007/s40324-022-00299-w
+       neural networks", doi:10.1007/s40324-022-00299-w, section 3.
 
     Examples
     --------

@@ -59,12 +59,14 @@ def reconstruct(
     the averages. Under "extrapolate" the cells whose stencil is held inside the data are exempt.
 
     "mp" takes the right face of the averages a, b, c, d, e around the cell c to be
-    ``(2a − 13b + 47c + 27d − 3e) / 60``, and limits it as in [2]_.
+    :math:`(2a - 13b + 47c + 27d - 3e) / 60`, and limits it as in [2]_.
 
     References
     ----------
-    .. [1] Harten, Engquist, Osher and Chakravarthy, J. Comput. Phys. 71 (1987) 231-303.
-    .. [2] Suresh and Huynh, J. Comput. Phys. 136 (1997) 83-99.
+    .. [1] A. Harten, B. Engquist, S. Osher and S. R. Chakravarthy, "Uniformly high order accurate
+       essentially non-oscillatory schemes, III", J. Comput. Phys. 71 (1987), 231–303.
+    .. [2] A. Suresh and H. T. Huynh, "Accurate monotonicity-preserving schemes with Runge–Kutta
+       time stepping", J. Comput. Phys. 136 (1997), 83–99.
 
     Examples
     --------

@@ -79,15 +79,29 @@ class ENOSpline(TablePolynomial):
     sets s to the network's slope. The roughness r goes from 0 to 1 as the fourth differences grow
     from 0.3 to 0.8 times the second ones. The network reads three cells on each side, and moves
     PCHIP's slope toward those of nearby polynomials. Each slope is then limited as in [1]_ and
-    [2]_, to about ``min(0, 3d) − u ≤ s ≤ max(0, 3d) + u`` for the secant d of both its cells. Here
-    u is 0 on the side toward which the four samples show no extremum, and on the other it grows
-    with the secant that runs against the rest.
+    [2]_, for the secant d of both its cells, to about
+
+    .. math:: \\min(0, 3d) - u \\le s \\le \\max(0, 3d) + u.
+
+    Here u is 0 on the side toward which the four samples show no extremum, and on the other it
+    grows with the secant that runs against the rest.
 
     A cell holds a break if its fourth differences are over 9 times those beside it, and fully so
     from 28 times. The quartics through five samples on each side then give the slopes, and a kink
     lies where they cross [3]_. It splits its cell if `y` is 1-D. Samples do not tell where in its
     cell a jump lies, so one cubic bridges that cell. At a repeated x the value is that of the side
     of larger x.
+
+    A cell over 15 times as steep as the four around it is a jump too, fully so from 30 times. One
+    with under 1% of its neighbours' widths need only be that much steeper than those two, so noise
+    in it can pass for a jump. A polygon, with several corners on samples and straight stretches
+    between them, is joined by straight lines. No kink is sought where the widths around it span
+    several decades. The curve moves several times as fast as the samples while a kink comes within
+    five samples of an end, and far faster if noise hides a kink on a very uneven grid.
+
+    Steps that come from rounding, to float32, to some digits or to whole counts, are not listed in
+    `kinks` and `jumps` if the table has about nine rows or more, and spans ten such steps. So among
+    round numbers, a rise that changes by only one or two steps may go unlisted.
 
     The first derivative is continuous except at kinks and repeated x. The second is continuous only
     where the data is smooth.

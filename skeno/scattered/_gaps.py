@@ -73,8 +73,9 @@ def fill_gaps(
     -----
     Along one axis, gaps are filled by `ENOSpline`. Before the first known cell and after the last,
     that cell's value is repeated, because a cubic would run away there. Over several axes, holes
-    are filled as `ScatterRegressor` would, from the known cells around them. A hole over about 15
-    cells across gets a trend of its own. Axes of length 1 do not count.
+    are filled as `ScatterRegressor` would, from the known cells around them. Those are a border 4
+    cells wide, and 2 wider for each further cell from a hole's edge to its middle. A hole of 15
+    cells across or more gets a trend of its own. Axes of length 1 do not count.
 
     Examples
     --------

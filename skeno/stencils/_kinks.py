@@ -8,7 +8,8 @@ derivative that three neighbouring samples give.
 
 References
 ----------
-.. [1] Aràndiga, Cohen, Donat and Dyn, SIAM J. Numer. Anal. 43 (2005) 41-57.
+.. [1] F. Aràndiga, A. Cohen, R. Donat and N. Dyn, "Interpolation and approximation of piecewise
+   smooth functions", SIAM J. Numer. Anal. 43 (2005), 41–57.
 """
 
 import numpy as np

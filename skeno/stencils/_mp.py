@@ -17,7 +17,8 @@ kernels and builds the exact network.
 
 References
 ----------
-.. [1] Suresh and Huynh, J. Comput. Phys. 136 (1997) 83-99.
+.. [1] A. Suresh and H. T. Huynh, "Accurate monotonicity-preserving schemes with Runge–Kutta time
+   stepping", J. Comput. Phys. 136 (1997), 83–99.
 """
 
 from typing import Any

@@ -52,7 +52,8 @@ def eno_shift(X: ArrayLike) -> Array:
 
     References
     ----------
-    .. [1] Harten, Engquist, Osher and Chakravarthy, J. Comput. Phys. 71 (1987) 231-303.
+    .. [1] A. Harten, B. Engquist, S. Osher and S. R. Chakravarthy, "Uniformly high order accurate
+       essentially non-oscillatory schemes, III", J. Comput. Phys. 71 (1987), 231–303.
 
     Examples
     --------
@@ -112,8 +113,9 @@ def enosr_shift(X: ArrayLike, *, tol: float = ENOSR_TOL) -> Array:
 
     References
     ----------
-    .. [1] De Ryck, Mishra and Ray, doi:10.1007/s40324-022-00299-w, section "An adapted
-       second-order ENO-SR algorithm".
+    .. [1] T. De Ryck, S. Mishra and D. Ray, "On the approximation of rough functions with deep
+       neural networks", doi:10.1007/s40324-022-00299-w, section "An adapted second-order ENO-SR
+       algorithm".
 
     Examples
     --------

@@ -45,7 +45,7 @@ class _Spline(NamedTuple):
     n_new: int  #: the number of the result's own axes
 
     def run(self, values: Array, *new: Array) -> Array:
-        """Interpolate the last axes of `values`, whose other axes may each have their own places."""
+        """Interpolate the last axes of `values`. The places may vary along the other axes."""
         n = len(self.axes)
         own: tuple[int, ...] = ()
         if self.on_grid:

@@ -120,7 +120,7 @@ def _from_bounds(pairs: Array, axis: Axis, name: Hashable) -> Array:
     apart = ~(abs(starts[1:] - ends[:-1]) <= _TOUCHING * abs(ends - starts)[1:])
     if apart.any():
         raise ValueError(
-            f"the cells of {name!r} must touch, but cells {apart.argmax()} and {apart.argmax() + 1} "
+            f"the cells of {name!r} must touch, but cell {apart.argmax()} and the next "
             "do not; add the missing ones as NaN, or drop the bounds"
         )
     return np.append(starts, ends[-1])

@@ -1,8 +1,11 @@
 """Fitting the trend's covariance by restricted maximum likelihood.
 
-The steps are Newton's, with the average information matrix in place of the Hessian (Gilmour,
-Thompson and Cullis, 1995), and damped as by Levenberg and Marquardt. They need about ten
-factorisations, where L-BFGS needs several dozen.
+The steps are Newton's, with the average information matrix in place of the Hessian [1]_,
+and are damped as by Levenberg and Marquardt. A search takes ten to twenty of them.
+
+.. [1] A. R. Gilmour, R. Thompson and B. R. Cullis, "Average information REML: an efficient
+   algorithm for variance parameter estimation in linear mixed models", Biometrics 51 (1995),
+   1440–1450.
 """
 
 from typing import NamedTuple
