@@ -99,14 +99,14 @@ class Accessor:
         Series or DataFrame
             A filled copy. Columns without gaps, and those that hold no numbers, are as they were.
         """
-        places, timed = self._labels()
+        places, timed, rounding = self._labels()
         limits, options = (
             read_limits(max_distance, max_gap, [timed]),
             hole_options(monotone, "absolute_error"),
         )
 
         def fill(rows: Array) -> Array:
-            fill_in_place(rows, {1: GapAxis.of(places)}, limits, options)
+            fill_in_place(rows, {1: GapAxis.of(places)}, limits.widened(slack=rounding), options)
             return rows
 
         columns = self._columns()

@@ -18,6 +18,7 @@ class Labels(NamedTuple):
 
     places: Array
     timed: bool
+    rounding: float  #: how far a distance between two of them may be off, as in float32
 
 
 def read_labels(labels: Any, name: str, sort: str) -> Labels:
@@ -41,7 +42,8 @@ def read_labels(labels: Any, name: str, sort: str) -> Labels:
             f"{name} must rise or fall throughout, but turns from {given[k]} to {given[k + 1]}; "
             f"sort it first, by {sort}"
         )
-    return Labels(places, holds_times(given))
+    eps = np.finfo(given.dtype if given.dtype.kind == "f" else float).eps
+    return Labels(places, holds_times(given), float(2 * eps * abs(places).max(initial=0)))
 
 
 def read_length(length: Any, name: str, timed: bool) -> float:
@@ -60,7 +62,9 @@ def as_duration(length: Any, name: str) -> Any:
     if pandas is None or not isinstance(length, str | pandas.DateOffset):
         return length
     try:
-        return pandas.Timedelta(length)
+        if isinstance(length, str) and not any(map(str.isalpha, length)) and ":" not in length:
+            raise ValueError("pandas would take a bare number for nanoseconds")
+        return pandas.Timedelta(length if isinstance(length, str) else length.nanos)
     except ValueError as error:
         raise ValueError(
             f"{name} is no duration of fixed length, such as '3h': {length!r}"

@@ -14,6 +14,7 @@ from .trend._trend import Trend
 
 _PRIOR_SAMPLES = 10  # uncalibrated error bars count as much as this many samples
 _MIN_DEVIATION = 1e-10  # of the range; smaller error bars come from flat neighbourhoods
+_FLAT = 0.1  # of the mean error bar; a sample whose own is this small counts half in calibration
 _FACTORS = 1e-4, 20.0  # the least and the most that calibration multiplies error bars by
 #: A gap starts to count as wide, and does so fully, at these multiples of the samples' median
 #: distance to the nearest other. Of places at random among random samples, 0.2% pass the second.
@@ -70,10 +71,8 @@ def calibrate(model: ScatterModel) -> Calibration:
 def _signal_factor(errors: Array, deviations: Array) -> float:
     """Return a `covering_factor` in which flat parts, such as dry ground, count for little."""
     deviations = np.maximum(deviations, _MIN_DEVIATION)
-    usual = deviations.sum() / max(len(deviations), 1)
-    return covering_factor(
-        errors / deviations, (deviations - _MIN_DEVIATION) / (deviations + usual)
-    )
+    flat = _FLAT * deviations.sum() / max(len(deviations), 1)
+    return covering_factor(errors / deviations, (deviations - _MIN_DEVIATION) / (deviations + flat))
 
 
 def error_bars(
@@ -88,7 +87,7 @@ def error_bars(
         parts = _from_trend(model.trend, samples.locate(X), result.penalised, wide)
         added, least = parts * result.slack
         joint = calibration.joint_factor + wide * max(1 - calibration.joint_factor, 0)
-        deviations = np.maximum(joint * np.hypot(deviations, added), least)
+        deviations = np.hypot(joint * deviations, np.maximum(joint * added, least))
     at_sample, elsewhere = np.square(samples.scatter / samples.unit)
     repeats = at_sample + result.slack * (elsewhere - at_sample)
     deviations = np.sqrt(deviations**2 * (result.slack > 0) + repeats)

@@ -1,5 +1,7 @@
 """The scales of the columns: from the trend's covariance, if the network does better with them."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..support import Array
@@ -17,10 +19,14 @@ N_LIKELIHOOD = 400  # readings that a covariance is fitted to, at about 4 ms a s
 #: very unlike scales need only be about as good: the samples of a column of few levels predict each
 #: other within a level, and do not show that nothing could be predicted between the levels.
 _UNLIKE, _ALLOWED = (4.0, 16.0), (0.9, 1.2)
+_MATTERS = 0.1  # only columns with this share of the largest effect count for that ratio
 #: Columns of like width get scales of their own only if those bring the error below this share.
 #: With few stations, the likelihood would tell them apart by one coordinate, and drop the other.
 _SPLIT = 0.8
 _LIKE_WIDTH = 1.0  # the most that the logarithms of the widths of like columns differ by
+#: Units that leave under this share of the stations would merge samples which the learned scales
+#: tell apart. They are dropped whatever their error.
+_COLLAPSE = 0.5
 _IDLE = 1e-6  # the least scale, beside the largest, so that distinct places stay distinct
 
 
@@ -29,6 +35,22 @@ def some_readings(readings: Readings, widths: Array, count: int = N_LIKELIHOOD) 
     X, y = readings.X - readings.X[0], readings.y - np.median(readings.y)
     readings = readings._replace(X=X * np.isfinite(widths), y=y / np.ptp(y))
     return readings.take(bounded_subset(X / widths, readings.y, count))
+
+
+class _Trial(NamedTuple):
+    """How the network does under some scales."""
+
+    scales: Array
+    error: float  #: the mean at samples that are left out
+    n_stations: int  #: the samples that are then no near-repeats
+
+    @classmethod
+    def of(cls, readings: Readings, scales: Array, layers: ScatterLayers) -> "_Trial":
+        samples = Samples.of(readings, scales)
+        model = ScatterModel.of(samples, layers, True, False, N_FEW_LEFT_OUT)
+        error = abs(model.errors(np.arange(len(samples.points)))).mean() * samples.unit
+        distinct = len(samples.points) == len(readings.X)
+        return cls(scales, error if distinct else np.inf, int(samples.is_station.sum()))
 
 
 def choose_scales(readings: Readings, covariance: Covariance, layers: ScatterLayers) -> Array:
@@ -40,19 +62,17 @@ def choose_scales(readings: Readings, covariance: Covariance, layers: ScatterLay
     learned = _learned_scales(some_readings(readings, covariance.widths), covariance)
     some = some_readings(readings, covariance.widths, N_LEFT_OUT)
 
-    def error(scales: Array | float) -> float:
-        samples = Samples.of(some, scales)
-        if len(samples.points) < len(some.X):  # they are too unlike to tell all places apart
-            return np.inf
-        model = ScatterModel.of(samples, layers, True, False, N_FEW_LEFT_OUT)
-        return abs(model.errors(np.arange(len(some.X)))).mean() * samples.unit
-
-    least, pooled = error(learned), _pool(learned, covariance.widths)
-    if 1 < len(np.unique(pooled)) < len(pooled) and (other := error(pooled)) * _SPLIT < least:
-        learned, least = pooled, other
-    logs = np.log(learned[learned > 0])
+    own, best = (_Trial.of(some, scales, layers) for scales in (np.ones(len(learned)), learned))
+    pooled = _pool(learned, covariance.widths)
+    if 1 < len(np.unique(pooled)) < len(pooled):
+        other = _Trial.of(some, pooled, layers)
+        best = other if other.error * _SPLIT < best.error else best
+    effects = best.scales * np.where(np.isfinite(covariance.widths), covariance.widths, 0)
+    logs = np.log(best.scales[effects > _MATTERS * effects.max()])
     allowed = np.interp(np.ptp(logs), np.log(_UNLIKE), _ALLOWED)
-    return learned if least < allowed * error(1.0) else np.ones(len(learned))
+    if own.n_stations < _COLLAPSE * best.n_stations:
+        return best.scales
+    return best.scales if best.error < allowed * own.error else own.scales
 
 
 def _pool(scales: Array, widths: Array) -> Array:

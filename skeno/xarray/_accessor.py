@@ -48,7 +48,7 @@ class Accessor:
         along: Hashable | None = None,
         **coords_kwargs: Any,
     ) -> Any:
-        """Return the values at new coordinates, by `skeno.GridSpline` or `skeno.resample`.
+        """Return the values at new coordinates, by splines that do not ring.
 
         Parameters
         ----------
@@ -72,8 +72,9 @@ class Accessor:
         Returns
         -------
         DataArray or Dataset
-            A new value is NaN if a node beside it is. Strings and flags come from the nearest node,
-            but are dropped along a coordinate that differs between columns. CF bounds are dropped.
+            A new value is NaN if a node beside it is. Strings, booleans and CF flags come from the
+            nearest node, but are dropped along a coordinate that differs between columns. CF bounds
+            are dropped.
         """
         coords = _either(coords, coords_kwargs, "coords")
         options = {
@@ -146,7 +147,7 @@ class Accessor:
         DataArray or Dataset
             The mean over the part of each new cell that has data, or NaN if none has. The new
             coordinates are the cells' centres, with new bounds where there were old ones. Other
-            coordinates along those dimensions are dropped, and so are strings and dates.
+            coordinates along those dimensions are dropped, and so are strings, dates and CF flags.
         """
         edges, monotone = _either(edges, edges_kwargs, "edges"), check_flag(monotone, "monotone")
         return self._run(
@@ -203,7 +204,9 @@ class Accessor:
             return job(self._data)
         out = job(self._data.to_dataset(name=_THE_ARRAY))
         if _THE_ARRAY not in out:
-            raise ValueError(f"the data must hold numbers, got dtype {self._data.dtype}")
+            raise ValueError(
+                f"the data must hold numbers that are no flags, got dtype {self._data.dtype}"
+            )
         array = out[_THE_ARRAY]
         array.name = self._data.name
         return array

@@ -15,7 +15,25 @@ _LARGEST_CHUNK = 1 << 27  # bytes, as Dask aims for. A joined one beyond it is c
 
 def is_numeric(variable: xr.Variable) -> bool:
     """Tell whether a variable holds real or complex numbers, and not flags, strings or times."""
-    return variable.dtype.kind in "iufc"
+    return variable.dtype.kind in "iufc" and not is_flag(variable)
+
+
+def is_real(variable: xr.Variable) -> bool:
+    """Tell whether it holds real ones."""
+    return is_numeric(variable) and variable.dtype.kind != "c"
+
+
+def is_flag(variable: xr.Variable) -> bool:
+    """Tell whether a variable's numbers are codes, by the CF conventions."""
+    return not {"flag_values", "flag_masks", "flag_meanings"}.isdisjoint(variable.attrs)
+
+
+def by_parts(function: Callable[[Array], Array], values: Array) -> Array:
+    """Apply a function of real numbers to real or complex ones."""
+    if values.dtype.kind != "c":
+        return function(values)
+    real, imaginary = (np.where(np.isnan(values), np.nan, x) for x in (values.real, values.imag))
+    return function(real) + 1j * function(imaginary)
 
 
 def apply(
@@ -28,7 +46,9 @@ def apply(
 
     The result has the first variable's attributes, and is float32 if that is.
     """
-    first = variables[0]
+    first, *others = variables
+    if not isinstance(first.dtype, np.dtype):  # one of pandas' types that can hold NA
+        first = xr.Variable(first.dims, first.data.to_numpy(float, na_value=np.nan), first.attrs)
     dtype = first.dtype if first.dtype.kind == "c" else result_type(np.empty(0, first.dtype))
     # An old and a new dimension may share a name. So each goes by one that nothing else can have.
     renamed = [
@@ -36,7 +56,7 @@ def apply(
             [f"<{k} {dim}>" if dim in own else dim for dim in variable.dims],
             _joined(variable, own).data,
         )
-        for k, (variable, own) in enumerate(zip(variables, dims))
+        for k, (variable, own) in enumerate(zip([first, *others], dims))
     ]
     out = xr.apply_ufunc(
         function,

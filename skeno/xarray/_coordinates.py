@@ -11,6 +11,9 @@ import xarray as xr
 from ..inputs import as_duration, read_labels, read_period, unwrap
 from ..support import Array
 
+_REGIONAL = (
+    5  # a gap in a period that is this many times as wide as any other lies outside the data
+)
 _CURVILINEAR = (
     "For a curvilinear grid, fit a ScatterRegressor to the points, or work along its dimensions"
 )
@@ -25,6 +28,7 @@ class Axis(NamedTuple):
     places: Array  #: as numbers
     timed: bool
     period: float | None
+    rounding: float
 
     @classmethod
     def of(
@@ -37,13 +41,43 @@ class Axis(NamedTuple):
             raise ValueError(
                 f"{name!r} must be 1-D, but has the dimensions {coordinate.dims}. {advice}"
             )
-        labels = data.indexes.get(name, coordinate.values)
-        places, timed = read_labels(labels, f"the coordinate {name!r}", f"sortby({name!r})")
+        labels = data.indexes[name] if name in data.xindexes else coordinate.values
         period = periods.get(name)
         if period is not None:
-            where = f"periods[{name!r}]"
+            where, timed = f"periods[{name!r}]", coordinate.dtype.kind not in "iuf"
             period = read_period(as_duration(period, where), where, None, timed)
-        return cls(name, coordinate.dims[0], labels, places, timed, period)
+            if not timed and len(np.unique(np.sign(np.diff(labels)))) > 1:  # as across the dateline
+                labels = np.unwrap(np.asarray(labels, float), period=period)
+        places, timed, rounding = read_labels(
+            labels, f"the coordinate {name!r}", f"sortby({name!r})"
+        )
+        return cls(name, coordinate.dims[0], labels, places, timed, period, rounding)
+
+    @property
+    def opening(self) -> int | None:
+        """If the data covers only a region of its period, the node after the part without any."""
+        if self.period is None or len(self.places) < 3:
+            return None
+        seam = self.period - abs(self.places[-1] - self.places[0])
+        gaps = np.append(seam, abs(np.diff(self.places)))
+        return int(gaps.argmax()) if gaps.max() > _REGIONAL * np.sort(gaps)[-2] else None
+
+
+def read_axes(
+    data: xr.Dataset, names: Iterable[Hashable], periods: Mapping[Any, Any], advice: str = ""
+) -> tuple[xr.Dataset, list[Axis]]:
+    """Read some axes. A region that lies across the seam of a period is put into one piece."""
+    axes = []
+    for name in names:
+        axis = Axis.of(data, name, periods, advice)
+        if axis.opening and axis.period and not axis.timed:
+            turn = np.copysign(axis.period, axis.places[-1] - axis.places[0])
+            labels = axis.places + turn * (np.arange(len(axis.places)) < axis.opening)
+            data = data.assign_coords({name: (axis.dim, labels, data[name].attrs)})
+            data = data.roll({axis.dim: -axis.opening}, roll_coords=True)
+            axis = Axis.of(data, name, periods)
+        axes.append(axis)
+    return data, axes
 
 
 def find(data: xr.Dataset, name: Hashable) -> xr.Variable:

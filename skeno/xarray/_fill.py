@@ -10,7 +10,7 @@ import xarray as xr
 from ..inputs import as_real_array, check_known_values, result_type
 from ..scattered import GapAxis, Limits, Options, fill_in_place, read_limits
 from ..support import Array
-from ._apply import apply, in_place_of
+from ._apply import apply, by_parts, in_place_of, is_numeric
 from ._coordinates import Axis, bounds_name, check_distinct
 
 
@@ -26,6 +26,7 @@ def fill_gaps(
     axes = [Axis.of(data, name, periods) for name in names]
     check_distinct(names, [axis.dim for axis in axes])
     limits = read_limits(max_distance, max_gap, [axis.timed for axis in axes])
+    limits = limits.widened(slack=max(axis.rounding for axis in axes))
     along = {axis.dim: GapAxis.of(axis.places, axis.period) for axis in axes}
     for axis in axes:
         if along[axis.dim].overlaps:
@@ -36,11 +37,17 @@ def fill_gaps(
     filled = {}
     for name, array in data.data_vars.items():
         variable, dims = array.variable, [dim for dim in array.dims if dim in along]
-        if dims and variable.dtype.kind in "fc" and name not in labels:
+        may_be_missing = variable.dtype.kind in "fc" or not isinstance(variable.dtype, np.dtype)
+        if dims and may_be_missing and is_numeric(variable) and name not in labels:
             function = functools.partial(
                 _fill, axes=[along[d] for d in dims], limits=limits, options=options
             )
-            result = apply(function, [variable], [dims], {dim: data.sizes[dim] for dim in dims})
+            result = apply(
+                functools.partial(by_parts, function),
+                [variable],
+                [dims],
+                {dim: data.sizes[dim] for dim in dims},
+            )
             filled[name] = in_place_of(result, variable, {})
     return data.assign(filled)
 

@@ -10,7 +10,7 @@ import xarray as xr
 
 from ..interpolation import resample
 from ..support import Array
-from ._apply import apply, in_place_of
+from ._apply import apply, by_parts, in_place_of
 
 #: What models call their vertical dimension, besides anything with "lev" or "layer" in it.
 _VERTICAL = {"z", "k", "eta", "sigma", "hybrid", "s_rho", "s_w", "bottom_top", "depth", "height"}
@@ -75,7 +75,7 @@ def in_columns(
     sizes = {d: n for d, n in new.sizes.items() if d not in others}
     function = functools.partial(_resample, shape=tuple(sizes.values()), name=name, **options)
     result = apply(function, [variable, old, new], [[dim], [dim], list(sizes)], sizes)
-    return in_place_of(result, variable, {dim: list(sizes)})
+    return in_place_of(result, variable if variable.ndim >= old.ndim else old, {dim: list(sizes)})
 
 
 def _resample(
@@ -88,11 +88,22 @@ def _resample(
     extrapolate: Any,
 ) -> Array:
     """Do as `resample`, but leave NaN beside a missing value, as on a grid."""
+    if values.dtype.kind == "c":
+        parts = functools.partial(
+            _resample,
+            old=old,
+            new=new,
+            shape=shape,
+            name=name,
+            monotone=monotone,
+            extrapolate=extrapolate,
+        )
+        return by_parts(parts, values)
     new = new.reshape(*new.shape[: new.ndim - len(shape)], math.prod(shape))
     try:
         out = resample(values, old, new, monotone=monotone, extrapolate=extrapolate)
     except ValueError as error:
-        raise ValueError(f"interpolating along {name!r}, here called x, failed: {error}") from error
+        raise ValueError(f"with x = {name!r}: {error}") from error
     if (missing := np.isnan(values)).any():
         beyond = extrapolate and "constant"
         out[resample(1.0 * missing, old, new, monotone=True, extrapolate=beyond) > _ROUNDING] = (

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ._apply import in_order_of, is_numeric
+from ._apply import in_order_of, is_numeric, is_real
 from ._coordinates import (
     Axis,
     as_labels,
@@ -14,10 +14,11 @@ from ._coordinates import (
     check_distinct,
     find,
     kept_attributes,
+    read_axes,
     refuse_curvilinear,
 )
 from ._in_columns import column_dimension, in_columns
-from ._on_grids import Move, on_grid
+from ._on_grids import Move, of_angles, on_grid
 
 
 def interp(
@@ -33,13 +34,13 @@ def interp(
     dims = {name: column_dimension(data, name, along) for name in varying}
     if periodic := [name for name in varying if periods.get(name) is not None]:
         raise ValueError(f"{periodic[0]!r} differs between columns, so it cannot have a period")
-    axes = [Axis.of(data, name, periods) for name in coords if name not in varying]
+    data, axes = read_axes(data, [name for name in coords if name not in varying], periods)
     check_distinct(coords, [*dims.values(), *(axis.dim for axis in axes)])
     targets = {name: _target(data, name, given) for name, given in coords.items()}
     staying = set(data.dims) - {axis.dim for axis in axes} - set(dims.values())
     _check_aligned(data, targets, staying)
     if axes:
-        data = _along_axes(data, axes, targets, options)
+        data = _along_axes(data, axes, targets, periods, options)
     for name, dim in dims.items():
         data = _along_columns(data, name, dim, targets[name], options)
     return data
@@ -84,7 +85,11 @@ def _check_aligned(
 
 
 def _along_axes(
-    data: xr.Dataset, axes: list[Axis], targets: dict[Any, xr.DataArray], options: dict[str, Any]
+    data: xr.Dataset,
+    axes: list[Axis],
+    targets: dict[Any, xr.DataArray],
+    periods: Mapping[Any, Any],
+    options: dict[str, Any],
 ) -> xr.Dataset:
     moves = [Move.of(axis, targets[axis.name].variable) for axis in axes]
 
@@ -92,8 +97,10 @@ def _along_axes(
         if name in data.xindexes:  # the index of a dimension that another coordinate replaces
             variable = variable.to_base_variable()
         own = [move for move in moves if move.dim in variable.dims]
+        if periods.get(name) is not None and is_real(variable):
+            return of_angles(variable, own, float(periods[name]), options["extrapolate"])
         spread = set(own[0].new.dims) & (set(variable.dims) - {own[0].dim})
-        if len(own) == 1 and spread and own[0].period is None and variable.dtype.kind in "iuf":
+        if len(own) == 1 and spread and own[0].period is None and is_real(variable):
             dim, old, new, _ = own[0]  # a spline for each column would be slow
             return in_columns(variable, xr.Variable([dim], old), new, dim, dim, **options)
         return on_grid(variable, own, **options)

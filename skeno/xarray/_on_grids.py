@@ -27,18 +27,26 @@ class Move(NamedTuple):
 
     @classmethod
     def of(cls, axis: Axis, target: xr.Variable) -> "Move":
-        """Convert times. Plain numbers stay as they are, and so stay lazy."""
+        """Convert times. Plain numbers stay numbers, and so stay lazy."""
         if not axis.timed and target.dtype.kind in "iuf":
-            return cls(axis.dim, np.asarray(axis.labels), target, axis.period)
-        labels = target.to_index() if target.ndim == 1 else target.values
-        names = f"the coordinate {axis.name!r}", f"the new {axis.name!r}"
-        old, new, _ = read_coordinates(axis.labels, labels, names)
-        return cls(axis.dim, old, xr.Variable(target.dims, new), axis.period)
+            old, new = np.asarray(axis.labels), target
+            if old.dtype == np.float32:  # so that the same label in float64 meets its node
+                new = new.astype(np.float32)
+        else:
+            labels = target.to_index() if target.ndim == 1 else target.values
+            names = f"the coordinate {axis.name!r}", f"the new {axis.name!r}"
+            old, numbers, _ = read_coordinates(axis.labels, labels, names)
+            new = xr.Variable(target.dims, numbers)
+        if axis.opening == 0 and axis.period:  # a region: go to the nearest turn, but not round
+            turns = np.floor((new - (old[0] + old[-1]) / 2) / axis.period + 0.5)
+            return cls(axis.dim, old, new - axis.period * turns, None)
+        return cls(axis.dim, old, new, axis.period)
 
 
 class _Spline(NamedTuple):
     """All that a chunk needs."""
 
+    dims: list[Hashable]
     axes: list[Array]
     options: dict[str, Any]
     on_grid: bool
@@ -72,7 +80,10 @@ class _Spline(NamedTuple):
     def _evaluate(self, values: Array, points: Sequence[Array], shape: tuple[int, ...]) -> Array:
         n = len(self.axes)
         columns = np.moveaxis(values.reshape(-1, *values.shape[-n:]), 0, -1)
-        spline = GridSpline(self.axes, columns, bounds_error=False, **self.options)
+        try:
+            spline = GridSpline(self.axes, columns, bounds_error=False, **self.options)
+        except ValueError as error:
+            raise ValueError(f"with points = {self.dims}: {error}") from error
         found = (
             spline.on_grid(*points) if self.on_grid else spline(tuple(x.ravel() for x in points))
         )
@@ -110,11 +121,25 @@ def on_grid(
         "fill_value": _FILL_VALUES[extrapolate],
         "periods": [move.period for move in moves],
     }
-    spline = _Spline([move.old for move in moves], options, product, len(sizes))
+    spline = _Spline(dims, [move.old for move in moves], options, product, len(sizes))
     result = apply(spline.run, [variable, *targets], [dims, *cores], sizes)
     result = result.squeeze([dim for dim in sizes if dim not in own])
     replaced = {move.dim: [dim for dim in move.new.dims if dim not in others] for move in moves}
     return in_place_of(result, variable, replaced)
+
+
+def of_angles(
+    variable: xr.Variable, moves: list[Move], period: float, extrapolate: Any
+) -> xr.Variable:
+    """Interpolate a periodic quantity, such as the longitude along a track, the short way round."""
+    values = variable.values.astype(np.float64)
+    start = -period / 2 if (values < 0).any() else 0
+    for move in moves:
+        axis = variable.get_axis_num(move.dim)
+        steps = np.nan_to_num(np.diff(values, axis=axis, prepend=values.take([0], axis)))
+        values -= period * np.cumsum(np.rint(steps / period), axis)
+    result = on_grid(variable.copy(data=values), moves, True, extrapolate)
+    return result.copy(data=(result.data - start) % period + start)
 
 
 def _of_times(variable: xr.Variable, moves: list[Move], extrapolate: Any) -> xr.Variable:

@@ -10,8 +10,16 @@ import xarray as xr
 from ..inputs import read_coordinates, read_labels
 from ..interpolation import AxisCells, remap_axes
 from ..support import Array, warn
-from ._apply import apply, in_order_of, in_place_of
-from ._coordinates import Axis, as_labels, bounds_name, check_distinct, find, kept_attributes
+from ._apply import apply, by_parts, in_order_of, in_place_of, is_flag
+from ._coordinates import (
+    Axis,
+    as_labels,
+    bounds_name,
+    check_distinct,
+    find,
+    kept_attributes,
+    read_axes,
+)
 
 _TOUCHING = 1e-3  # of a cell: bounds that miss each other by less, as in float32, meet
 _CLOSED = 1.5  # in steps: centres this near across the seam go all the way round a period
@@ -24,11 +32,11 @@ def remap(
     latitude: Hashable | None,
     monotone: bool,
 ) -> xr.Dataset:
-    """Remap every variable of real numbers along those of the axes that it has."""
+    """Remap every variable of numbers along those of the axes that it has."""
     if latitude is not None:
         find(data, latitude)
     advice = ". For edges that differ between columns, use skeno.remap"
-    axes = [Axis.of(data, name, periods, advice) for name in edges]
+    data, axes = read_axes(data, edges, periods, advice)
     check_distinct(edges, [axis.dim for axis in axes])
     cells, coords, bounds = {}, {}, {}
     for axis in axes:
@@ -44,11 +52,21 @@ def remap(
     variables = {}
     for name, array in data.data_vars.items():
         variable, dims = array.variable, [dim for dim in cells if dim in array.dims]
-        if dims and variable.dtype.kind in "biufc" and name not in {*bounds, *coords}:
+        if (
+            dims
+            and variable.dtype.kind in "biufc"
+            and not is_flag(variable)
+            and name not in {*bounds, *coords}
+        ):
             function = functools.partial(
                 remap_axes, axes=[cells[d] for d in dims], monotone=monotone
             )
-            result = apply(function, [variable], [dims], {d: len(cells[d].new) - 1 for d in dims})
+            result = apply(
+                functools.partial(by_parts, function),
+                [variable],
+                [dims],
+                {d: len(cells[d].new) - 1 for d in dims},
+            )
             variables[name] = in_place_of(result, variable, {})
     out = data.drop_dims(cells).assign_coords(coords).assign(variables | bounds)
     return in_order_of(out.set_coords([name for name in bounds if name in data.coords]), data)
@@ -63,7 +81,11 @@ def _new_edges(axis: Axis, given: Any) -> Any:
         raise ValueError(
             f"{where} must be 1-D, one more than the new cells; got shape {edges.shape}"
         )
-    read_labels(edges, where, "np.sort")
+    read_labels(
+        edges,
+        where,
+        "np.unwrap, which turns [350, 10] into [350, 370]" if axis.period else "np.sort",
+    )
     if isinstance(edges, np.ndarray) and edges.dtype.kind in "mM":  # so that half a day is one
         return edges.astype(np.result_type(edges.dtype, f"{edges.dtype.kind}8[ms]"))
     return (
@@ -122,6 +144,12 @@ def _from_bounds(pairs: Array, axis: Axis, name: Hashable) -> Array:
         raise ValueError(
             f"the cells of {name!r} must touch, but cell {apart.argmax()} and the next "
             "do not; add the missing ones as NaN, or drop the bounds"
+        )
+    outside = abs(axis.places - (starts + ends) / 2) > (0.5 + _TOUCHING) * abs(ends - starts)
+    if outside.any():
+        raise ValueError(
+            f"{axis.name!r} lies outside its bounds {name!r}, first in cell {outside.argmax()}; "
+            "if you changed the coordinate, change or drop the bounds too"
         )
     return np.append(starts, ends[-1])
 

@@ -63,3 +63,9 @@ def test_the_imputer_takes_both():
 def test_bad_input_is_named(options, message):
     with pytest.raises(ValueError, match=message):
         fill_gaps(np.ones((3, 4)), **options)
+
+
+def test_a_very_short_period_shows_no_seam():
+    line = np.array([0, NAN, 1, 5])
+    filled = [np.roll(fill_gaps(np.roll(line, k), periods=4), -k) for k in range(4)]
+    assert np.ptp(filled, axis=0).max() < 1e-9

@@ -44,6 +44,7 @@ LAYOUTS = {
     ),
     "a far sample": lambda rng: np.vstack([rng.random((100, 2)), [40, 70]]),
     "three": lambda rng: rng.random((3, 2)),
+    "three, of which two lie close": lambda rng: np.array([[0, 0], [0, 1], [20, 0.0]]),
     "two": lambda rng: rng.random((2, 2)),
     "one": lambda rng: rng.random((1, 2)),
 }

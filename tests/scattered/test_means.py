@@ -19,6 +19,13 @@ def test_the_squared_error_keeps_the_total_of_rare_counts(rng):
     assert np.sqrt(np.mean((values - rate(queries)) ** 2)) < 0.15
 
 
+def test_and_of_counts_that_are_nearly_all_zero(rng):
+    X = rng.random((4000, 2))
+    counts = rng.poisson(0.1 * X[:, 0])
+    values = ScatterRegressor(loss="squared_error", exact=False).fit(X, counts).predict(X)
+    assert values.sum() == pytest.approx(counts.sum(), rel=0.05)
+
+
 def test_holes_in_counts_keep_their_total_too(rng):
     counts = rng.poisson(0.3, (100, 100))
     holes = rng.random(counts.shape) < 0.3
@@ -48,7 +55,7 @@ def test_equal_weights_change_nothing(rng, size):
 def test_many_readings_outweigh_their_noisy_neighbours(rng, jitter):
     X = np.vstack([rng.random((300, 2)), rng.normal(0.5, jitter, (101, 2))])
     y = np.append(rng.normal(size=300), 3 + np.linspace(-1.7, 1.7, 101))
-    assert ScatterRegressor(exact=False).fit(X, y).predict([[0.5, 0.501]]) > 2.5
+    assert ScatterRegressor(exact=False).fit(X, y).predict([[0.5, 0.5]]) > 2.5
 
 
 def test_a_wild_reading_of_little_weight_is_ignored(rng):

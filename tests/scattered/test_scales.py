@@ -88,3 +88,15 @@ def test_each_target_has_scales_of_its_own(rng):
 def test_bad_options_are_named(options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         ScatterRegressor(**options).fit(pd.DataFrame({"a": [0, 1], "b": [1, 0]}), [0, 1])
+
+
+@pytest.mark.parametrize("noise", [0, 0.02])
+@pytest.mark.parametrize("unit", [10, 1000])
+def test_a_column_of_few_levels_in_large_units_is_interpolated(rng, unit, noise):
+    def field(X):
+        return np.sin(5 * X[:, 0]) * np.cos(3 * X[:, 1] / unit)
+
+    X = np.column_stack([rng.random(200), rng.choice(np.linspace(0, unit, 4), 200)])
+    queries = rng.random((300, 2)) * [1, unit]
+    values = ScatterRegressor().fit(X, rng.normal(field(X), noise)).predict(queries)
+    assert abs(values - field(queries)).mean() < 0.02

@@ -124,6 +124,14 @@ def test_a_column_of_few_levels_is_interpolated_between_them(rng, n_levels, jitt
     assert np.mean(errors <= 1.645 * std) > 0.8
 
 
+def test_a_wild_value_does_not_ring_far_away(rng):
+    X, queries = rng.random((200, 2)), rng.uniform(0.5, 1, (300, 2))
+    X[0], y = 0.1, np.sin(3 * X.sum(axis=1))
+    y[0] = 1000
+    values = ScatterRegressor().fit(X, y).predict(queries)
+    assert abs(values - np.sin(3 * queries.sum(axis=1))).max() < 0.5
+
+
 def test_a_slope_is_not_followed_far_across_a_thin_strip(rng):
     X = rng.random((300, 2)) * [1, 1e-4]
     model = ScatterRegressor().fit(X, rng.normal(np.sin(3 * X[:, 0]), 0.05))

@@ -6,6 +6,7 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
+import skeno.pandas  # noqa: F401
 from skeno import ENOSpline, fill_gaps
 
 
@@ -58,6 +59,7 @@ def test_over_uneven_axes_it_uses_their_coordinates():
         (["time", "time"], {}, "dimension of their own"),
         ("time", {"max_gap": 3}, "max_gap must be a duration"),
         ("time", {"max_gap": "a while"}, "max_gap is no duration"),
+        ("time", {"max_gap": "60"}, "max_gap is no duration"),
         ("site", {"max_gap": "3h"}, "max_gap is a duration, but"),
         (["time", "site"], {"max_gap": 3}, "along one axis"),
         (["time", "site"], {"max_distance": 3}, "both times and numbers"),
@@ -67,3 +69,12 @@ def test_over_uneven_axes_it_uses_their_coordinates():
 def test_errors_name_the_cause(gappy, dim, options, message):
     with pytest.raises(ValueError, match=message):
         gappy.skeno.fill_gaps(dim, **options)
+
+
+@pytest.mark.parametrize("limit", [{"max_gap": 0.2}, {"max_distance": 0.1}])
+def test_limits_allow_for_the_rounding_of_float32_coordinates(limit):
+    for count in range(3, 200, 14):
+        x = (100 + 0.1 * np.arange(count)).astype(np.float32)
+        line = xr.DataArray(np.where(np.arange(count) % 2, np.nan, 1), {"x": x})
+        assert line.skeno.fill_gaps("x", **limit).notnull().all()
+        assert line.to_series().skeno.fill_gaps(**limit).notna().all()

@@ -201,3 +201,37 @@ def curvilinear():
 def test_errors_name_the_cause(data, arguments, message):
     with pytest.raises(ValueError, match=message):
         data.skeno.interp(**arguments)
+
+
+@pytest.mark.parametrize(
+    "lon", [[-20, -10, 0, 10, 20], [0, 10, 20, 340, 350], [340, 350, 0, 10, 20]]
+)
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_region_of_a_period_is_not_taken_for_the_globe(lon, step):
+    lon, globe = np.array(lon[::step]), {"periods": {"lon": 360}}
+    region = xr.DataArray((lon + 180.0) % 360 - 180, {"lon": lon})
+    assert_allclose(
+        region.skeno.interp(lon=[355, -345, 90, 180], **globe), [-5, 15, np.nan, np.nan]
+    )
+    assert_allclose(region.skeno.remap(lon=[-25, 15, 30, 270], **globe), [-5, 20, np.nan])
+
+
+def test_a_longitude_along_a_track_goes_the_short_way():
+    track = xr.DataArray([0.0, 1], {"t": [0, 1], "lon": ("t", [357, 1])}, "t")
+    assert_allclose(track.skeno.interp(t=[0.5, 1], periods={"lon": 360}).lon, [359, 1])
+
+
+def test_float32_nodes_are_met_by_their_labels_in_float64():
+    x = np.linspace(0.1, 0.7, 7)
+    line = xr.DataArray([1, 2, np.nan, 4, 5, np.nan, 7], {"x": x.astype(np.float32)})
+    assert_array_equal(line.skeno.interp(x=x), line)
+
+
+def test_flags_nullable_and_complex_variables():
+    frame = pd.DataFrame({"n": pd.array([0, None, 2, 3], "Int64"), "z": np.arange(4) * 1j})
+    data = frame.rename_axis("x").to_xarray().assign(q=("x", [1, 4, 1, 4], {"flag_values": [1, 4]}))
+    out = data.skeno.interp(x=2.4)
+    assert (out.n, out.z, out.q) == pytest.approx((2.4, 2.4j, 1))
+    assert_allclose(data.skeno.fill_gaps("x").n, range(4))
+    cells = data.skeno.remap(x=[1.5, 3.5])
+    assert (cells.n.item(), cells.z.item(), "q" in cells) == pytest.approx((2.5, 2.5j, False))

@@ -105,3 +105,8 @@ def test_a_data_array_says_that_it_has_lost_its_bounds(climate):
 def test_errors_name_the_cause(climate, select, arguments, message):
     with pytest.raises(ValueError, match=message):
         climate.isel(select).skeno.remap(**arguments)
+
+
+def test_stale_bounds_are_refused(climate):
+    with pytest.raises(ValueError, match="'lat' lies outside its bounds"):
+        climate.assign_coords(lat=climate.lat.copy(data=climate.lat / 2)).skeno.remap(lat=[0, 9])

@@ -10,7 +10,7 @@ from there to the next nodes along axes 0 and 2. It is NaN if that face has an u
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,6 +35,23 @@ class _Control(NamedTuple):
         return (np.where(step > 0, self.high, self.low) - start) / np.where(step == 0, np.nan, step)
 
 
+def _visit(
+    steps: list[tuple[int, Any, Array]], first: Array, terms: Array, low: Array, high: Array
+) -> Iterator[tuple[Array, Array, Array, Array]]:
+    """Step not at all, back and ahead, along each axis. `steps` has its number, thirds and slopes.
+
+    A nested function would refer to itself, and hold its arrays until a garbage collection.
+    """
+    if not steps:
+        yield first, terms, low, high
+        return
+    (axis, thirds, slopes), *rest = steps
+    yield from _visit(rest, first, terms[0], low[0], high[0])
+    for shift, third in zip((1, 0), thirds):
+        faces = (np.roll(a[1], 1, axis) if shift else a[1] for a in (low, high))
+        yield from _visit(rest, first + third * slopes, terms[0] + third * terms[1], *faces)
+
+
 def limit_derivatives(derivatives: Array, axes: list[Axis], monotone: bool) -> None:
     """Scale `derivatives` back in place: the mixed ones first, and then the others."""
     ndim = len(axes)
@@ -53,23 +70,12 @@ def limit_derivatives(derivatives: Array, axes: list[Axis], monotone: bool) -> N
     _clip_to_spans(derivatives, high - low, thirds)
     slack = _SLACK_OF_STEPS * _largest_step(derivatives, thirds) + _SLACK_OF_VALUE * abs(values)
 
+    steps = [(k - values.ndim, thirds[k], derivatives[unit]) for k, unit in enumerate(units)]
+
     def controls(n_slacks: int) -> Iterator[_Control]:
         floor, ceiling = values + n_slacks * slack, values - n_slacks * slack
-
-        def visit(
-            k: int, first: Array, terms: Array, low: Array, high: Array
-        ) -> Iterator[_Control]:
-            """Step not at all, back and ahead, along each of the axes from `k` on."""
-            if k == ndim:
-                yield _Control(first, terms, low - floor, high - ceiling)
-                return
-            yield from visit(k + 1, first, terms[0], low[0], high[0])
-            for shift, third in zip((1, 0), thirds[k]):
-                faces = (np.roll(a[1], 1, k - values.ndim) if shift else a[1] for a in (low, high))
-                step = third * derivatives[units[k]]
-                yield from visit(k + 1, first + step, terms[0] + third * terms[1], *faces)
-
-        return visit(0, 0 * values, derivatives, low, high)
+        for first, whole, least, most in _visit(steps, 0 * values, derivatives, low, high):
+            yield _Control(first, whole, least - floor, most - ceiling)
 
     # The first derivatives keep the share that fits without the mixed ones, or that fits with them.
     alone, together, mixed = np.ones((3, *values.shape))

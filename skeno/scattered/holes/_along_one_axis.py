@@ -11,6 +11,7 @@ from ...support import Array
 from ._places import GapAxis, Limits
 
 SPLINE_CELLS = 1 << 16  # in one call of ENOSpline, which bounds its memory
+LEAST_WRAP = 128  # cells added at each end of a periodic line, so that a short one shows no seam
 
 
 class _Gaps(NamedTuple):
@@ -24,7 +25,7 @@ class _Gaps(NamedTuple):
 
 def filled_lines(lines: Array, axis: GapAxis, limits: Limits, monotone: bool) -> Array:
     """Return rows that each have a known cell and a gap, filled."""
-    axis, longer, own = axis.wrapped(lines, 1, 1.0)
+    axis, longer, own = axis.wrapped(lines, 1, 1.0, LEAST_WRAP)
     x, missing = axis.places, np.isnan(longer)
     row, cell = np.nonzero(missing)
     starts = (np.diff(cell, prepend=-2) != 1) | (np.diff(row, prepend=-1) != 0)

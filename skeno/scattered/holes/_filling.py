@@ -4,7 +4,7 @@ import numpy as np
 
 from ...support import Array, standard_floats, thread_map
 from .._interpolant import Options
-from ._along_one_axis import SPLINE_CELLS, filled_lines
+from ._along_one_axis import LEAST_WRAP, SPLINE_CELLS, filled_lines
 from ._over_several_axes import SliceFiller
 from ._places import GapAxis, Limits
 
@@ -19,13 +19,14 @@ def fill_in_place(
     numbers = [k for k in sorted(axes) if out.shape[k] > 1]
     if not (numbers and out.size):
         return
-    limits = Limits(limits.distance * _ROUNDING, limits.gap and limits.gap * _ROUNDING)
+    limits = limits.widened(factor=_ROUNDING)
     along, inner = [axes[k] for k in numbers], tuple(range(-len(numbers), 0))
     slices = np.moveaxis(out, numbers, inner)[None]
     missing = np.isnan(slices)
     wanted = np.argwhere(missing.any(axis=inner) & ~missing.all(axis=inner))
     if len(along) == 1:
-        size = max(SPLINE_CELLS // (slices.shape[-1] * (3 if along[0].period else 1)), 1)
+        length = 3 * max(slices.shape[-1], LEAST_WRAP) if along[0].period else slices.shape[-1]
+        size = max(SPLINE_CELLS // length, 1)
         groups = [tuple(wanted[k : k + size].T) for k in range(0, len(wanted), size)]
 
         def fill_group(group: tuple[Array, ...]) -> None:

@@ -16,7 +16,7 @@ from ..neighbours._readings import Readings
 from ..neighbours._samples import Samples
 from ._axis_scales import axis_scales
 from ._places import GapAxis
-from ._surroundings import reach, surroundings
+from ._surroundings import depth_layers, reach, surroundings
 
 #: The most that a cell counts as longer than wide. Beyond it, a hole's neighbours in the next row
 #: are hardly nearer than the rest of that row, and the fill tends to the row's mean.
@@ -52,7 +52,9 @@ class SliceFiller(NamedTuple):
 
     def _fill(self, grid: Array, missing: Array, wanted: Array) -> None:
         """Fill the missing cells that are `wanted`, and cross them off there."""
-        known, holes = _cells(surroundings(missing), grid), _cells(np.flatnonzero(missing), grid)
+        layers = depth_layers(missing)
+        known = _cells(np.sort(surroundings(missing, layers)), grid)
+        holes = _cells(np.flatnonzero(missing), grid)
         steps = np.array([axis.step for axis in self.axes])
         sides = steps / steps.max()
         if self.options.scales is None:
@@ -61,7 +63,8 @@ class SliceFiller(NamedTuple):
             scales = np.minimum(sides, _MAX_ASPECT * sides.min())
         if self.limit < np.inf:
             wanted[*holes.T] &= self._distances(known, holes, sides) <= self.limit / steps.max()
-        if self.options.trend:
+        longest = max(scale * np.diff(axis.places).max() for scale, axis in zip(scales, self.axes))
+        if self.options.trend and (len(layers) - 2) * longest / scales.min() > _WIDE:
             deep = holes[self._distances(known, holes, scales / scales.min()) > _WIDE]
             for cells, around in _holes_of(missing, deep):
                 n_centres = int(np.clip(len(cells) // 2, _FEWEST_CENTRES, N_CENTRES))

@@ -43,12 +43,14 @@ class GapAxis(NamedTuple):
         """Whether the cells span more than the period."""
         return self.period is not None and self.places[-1] > self.period + _EVEN
 
-    def wrapped(self, array: Array, axis: int, share: float) -> tuple["GapAxis", Array, slice]:
-        """Go on at both ends by a `share` of any period. The slice undoes that."""
+    def wrapped(
+        self, array: Array, axis: int, share: float, least: int = 1
+    ) -> tuple["GapAxis", Array, slice]:
+        """Go on at both ends by a `share` of any period, or `least` cells; a slice undoes it."""
         if self.period is None:
             return self, array, slice(None)
         n = len(self.places) - self.repeats_first
-        more = max(int(share * n), 1)
+        more = max(int(share * n), least)
         turns, cells = np.divmod(np.arange(-more, n + more), n)
         longer = array.take(cells, axis)
         if self.repeats_first:  # either of the two may be the known one
@@ -68,3 +70,7 @@ class Limits(NamedTuple):
 
     distance: float = np.inf  #: from the nearest known cell
     gap: float | None = None  #: between the known cells on both sides; None fills the ends too
+
+    def widened(self, factor: float = 1.0, slack: float = 0.0) -> "Limits":
+        """Allow for the rounding of the distances."""
+        return Limits(self.distance * factor + slack, self.gap and self.gap * factor + slack)

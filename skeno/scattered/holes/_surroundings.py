@@ -25,17 +25,23 @@ def reach(depth: int) -> int:
     return _MARGIN + _PER_DEPTH * depth
 
 
-def surroundings(missing: Array) -> Array:
-    """Return the flat indices of the known cells that the holes are filled from."""
-    holes, known = np.flatnonzero(missing), ~missing.ravel()
-    if 2 * len(holes) > missing.size:  # nearly all known cells would be found
-        return np.flatnonzero(known)
-    rim = _step(holes, missing.shape, known.copy())
+def depth_layers(missing: Array) -> list[Array]:
+    """Return the flat indices of the rim, of the cells 1, 2, … steps deep, and last of none."""
+    rim = _step(np.flatnonzero(missing), missing.shape, ~missing.ravel())
     layers, unseen = [rim], missing.flatten()
-    while len(layers[-1]):  # layer k is k steps deep
+    while len(layers[-1]):
         layers.append(_step(layers[-1], missing.shape, unseen))
+    return layers
+
+
+def surroundings(missing: Array, layers: list[Array] | None = None) -> Array:
+    """Return the flat indices of the known cells that the holes are filled from."""
+    known = ~missing.ravel()
+    if 2 * np.count_nonzero(missing) > missing.size:  # nearly all known cells would be found
+        return np.flatnonzero(known)
+    layers = layers or depth_layers(missing)
     # Spread out from the deepest layer, and let each other one join when its turn has come.
-    front, found, unseen = holes[:0], [], np.ones(missing.size, bool)
+    front, found, unseen = layers[-1], [], np.ones(missing.size, bool)
     for depth in range(len(layers) - 2, 0, -1):
         front = np.append(front, layers[depth][unseen[layers[depth]]])
         unseen[front] = False

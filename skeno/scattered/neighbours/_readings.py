@@ -30,6 +30,8 @@ class Readings(NamedTuple):
         else:
             X, y, weights = (array[weights > 0] for array in (X, y, weights))
             weights = (weights / min(np.median(weights), 1)).clip(None, _MOST_NOISE**2)
+        if _rises(X):
+            return cls(X, y, weights, np.zeros(2))
         order = np.argsort(X[:, 0])
         if np.diff(X[order, 0]).all():
             return cls(X[order], y[order], weights[order], np.zeros(2))
@@ -60,3 +62,11 @@ class Readings(NamedTuple):
         """Return the variance of each mean, over that of a usual one."""
         usual = np.median(self.counts)
         return usual / self.counts.clip(usual / _MOST_NOISE, usual * _MOST_NOISE)
+
+
+def _rises(X: Array) -> bool:
+    """Tell whether the rows are distinct and already in order, as those of a grid are."""
+    rises = np.zeros(len(X) - 1, bool)
+    for column in X.T[::-1]:
+        rises = (column[1:] > column[:-1]) | ((column[1:] == column[:-1]) & rises)
+    return bool(rises.all())
