@@ -42,6 +42,7 @@ assert abs(scattered.predict([[0.5, 0.5]]) - 1) < 1e-2
 holed = plane.copy()
 holed[9:12, 9:12] = np.nan
 assert abs(skeno.fill_gaps(holed) - plane).max() < 1e-3
+assert skeno.ScatterRegressor(loss="squared_error").fit(points, points[:, 0]).scales_.shape == (2,)
 assert "torch" not in sys.modules
 
 X = np.random.default_rng(0).normal(size=(2000, 4))

@@ -27,3 +27,5 @@ sphinx_gallery_conf = {
 html_theme = "furo"
 html_title = "skeno"
 html_show_copyright = False
+html_static_path = ["_static"]
+html_css_files = ["wide.css"]

@@ -152,7 +152,8 @@ class ScatterRegressor(
 
     References
     ----------
-    .. [1] N. Cressie, "Statistics for Spatial Data", Wiley (1993), sections 3.2 and 3.4.
+    .. [1] N. Cressie, "Statistics for Spatial Data",
+       Wiley (1993), sections 3.2 and 3.4.
 
     Examples
     --------

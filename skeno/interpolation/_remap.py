@@ -74,7 +74,8 @@ def remap(
 
     References
     ----------
-    .. [1] A. Harten, "ENO schemes with subcell resolution", J. Comput. Phys. 83 (1989), 148–184.
+    .. [1] A. Harten, "ENO schemes with subcell resolution",
+       J. Comput. Phys. 83 (1989), 148–184.
     .. [2] P. Colella and P. R. Woodward, "The piecewise parabolic method (PPM) for gas-dynamical
        simulations", J. Comput. Phys. 54 (1984), 174–201.
 

@@ -85,6 +85,7 @@ def with_trend(
     power: int,
     n_centres: int = N_CENTRES,
     only_bars: bool = False,
+    fewest: int = _FEWEST,
 ) -> ScatterModel:
     """Add a trend with this covariance in the frame. The loss raises errors to the `power`."""
     points, order = (
@@ -92,7 +93,7 @@ def with_trend(
         farthest_first(model.samples.search, model.samples.values, n_centres),
     )
     counts = [len(order)]
-    while counts[-1] // _THINNING >= _FEWEST:
+    while counts[-1] // _THINNING >= fewest:
         counts.append(counts[-1] // _THINNING)
     levels = [_Level.of(model, covariance, power, order[:count]) for count in counts]
     process, tree = levels[0].process, levels[0].tree

@@ -1,14 +1,18 @@
 """What holds for any weights. Each test runs the shipped network, and one with wild weights."""
 
 import itertools
+import pickle
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import ortho_group
 
-from skeno.scattered import Interpolant, Options, Readings, shipped_scatter
+from skeno.scattered import Interpolant, Options, Readings, _interpolant, shipped_scatter
 from skeno.scattered.network._layers import ScatterLayers, random_scatter
+from skeno.scattered.trend._likelihood import fit_covariance
+
+COVARIANCES = {}
 
 
 def lattice(*shape):
@@ -48,6 +52,19 @@ LAYOUTS = {
     "two": lambda rng: rng.random((2, 2)),
     "one": lambda rng: rng.random((1, 2)),
 }
+
+
+@pytest.fixture(autouse=True)
+def each_covariance_once(monkeypatch):
+    """No network enters the likelihood, so the tests share its searches on the same readings."""
+
+    def remembered(readings, *rest):
+        key = pickle.dumps((readings, rest))
+        if key not in COVARIANCES:
+            COVARIANCES[key] = fit_covariance(readings, *rest)
+        return COVARIANCES[key]
+
+    monkeypatch.setattr(_interpolant, "fit_covariance", remembered)
 
 
 @pytest.fixture(params=["shipped", "wild"])

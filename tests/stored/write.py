@@ -151,6 +151,19 @@ def objects(rng):
         (adapted.fit(places, np.sin(5 * places[:, 0])), "predict", places[:9] + 0.01),
         (skeno.GapImputer(shape=(7, 10)).fit(holed), "transform", holed),
     ]
+    plate = np.add.outer(np.sin(np.arange(24) / 5), np.cos(np.arange(24) / 7))
+    plate[3:20, 4:22] = np.nan
+    means = skeno.ScatterRegressor(loss="squared_error", scales=[1, 3])
+    calls += [
+        (
+            skeno.ScatterRegressor().fit(places * [1, 1e4], np.sin(places.sum(1))),
+            "predict",
+            places[:9] * 0.9,
+        ),
+        (means.fit(places, signals[0, :60], np.arange(60) % 3), "predict", places[:9] + 0.01),
+        (skeno.GapImputer(shape=(24, 24)).fit([plate.ravel()]), "transform", [plate.ravel()]),
+        (skeno.GapImputer(max_gap=2, periods=[70]).fit(holed), "transform", holed),
+    ]
     ragged = np.where(rng.random((7, 10)) < 0.05, np.nan, signals[0].reshape(7, 10))
     labelled = skeno.GridSpline((days[:7], np.arange(10) * units.m), ragged, monotone=True)
     wrapped = skeno.GridSpline(

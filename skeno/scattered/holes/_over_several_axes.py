@@ -24,6 +24,9 @@ _MAX_ASPECT = 16
 #: A hole is wide if a cell of it is farther than this from any known one, in a cell's shortest
 #: sides. A trend takes as long as 2,000 cells do, so narrower holes go without.
 _WIDE = 7.5
+#: Centres in the coarsest level. With fewer, the network would win a share by chance in the middle
+#: of a smooth hole, and leave creases there.
+_COARSEST = 60
 _FEWEST_CENTRES = 250  # a larger hole gets one for every two cells, so the cost follows its size
 
 
@@ -83,7 +86,7 @@ class SliceFiller(NamedTuple):
         if n_centres:
             isotropic = options.scales is not None
             if covariance := find_covariance(samples.readings, isotropic, count=n_centres // 2):
-                model = with_trend(model, covariance, options.power, n_centres)
+                model = with_trend(model, covariance, options.power, n_centres, fewest=_COARSEST)
         model = model.unbiased() if options.power == 2 else model
         new, _ = model.predict(self._places(cells) * scales, self.n_threads)
         grid[*cells.T] = new.clip(np.finfo(grid.dtype).min, np.finfo(grid.dtype).max)
