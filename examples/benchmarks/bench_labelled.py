@@ -23,6 +23,7 @@ def arrays() -> dict[str, np.ndarray]:
 
 
 def main() -> None:
+    over_best = []
     print(f"{'':24}{'speed over':>20}{'mean error over':>20}{'99%':>10}{'max':>10}")
     print(f"{'':24}" + "".join(f"{word:>10}" for word in ["cubic", "linear"] * 2 + ["linear"] * 2))
     for name, values in arrays().items():
@@ -40,6 +41,8 @@ def main() -> None:
         row = [*times[1:] / times[0], ours.mean() / cubic.mean(), ours.mean() / linear.mean()]
         row += [*np.quantile(ours, [0.99, 1]) / np.quantile(linear, [0.99, 1])]
         print(f"{name:24}" + "".join(f"{x:10.2f}" for x in row))
+        over_best.append(max(row[2:4]))
+    print(f"mean error over the better of the two: {np.exp(np.log(over_best).mean()):.2f}")
 
 
 if __name__ == "__main__":

@@ -156,8 +156,9 @@ def gaps(folder: Path | None) -> None:
 
 
 def frames(folder: Path | None) -> None:
-    report = Report("Error in missing frames over that of a line in time", HEADINGS, ())
-    for name, cube in cubes(folder).items():
+    found = cubes(folder)
+    report = Report("Error in missing frames over that of a line in time", HEADINGS, found)
+    for name, cube in found.items():
         gone = np.isin(np.arange(len(cube)), [2, 5, 6, 9])
         line = make_interp_spline(np.flatnonzero(~gone), cube[~gone], 1)(np.arange(len(cube)))
         ours = fill_gaps(np.where(gone[:, None, None], np.nan, cube))

@@ -88,10 +88,8 @@ def with_trend(
     fewest: int = _FEWEST,
 ) -> ScatterModel:
     """Add a trend with this covariance in the frame. The loss raises errors to the `power`."""
-    points, order = (
-        model.samples.points,
-        farthest_first(model.samples.search, model.samples.values, n_centres),
-    )
+    points = model.samples.points
+    order = farthest_first(model.samples.search, model.samples.values, n_centres)
     counts = [len(order)]
     while counts[-1] // _THINNING >= fewest:
         counts.append(counts[-1] // _THINNING)

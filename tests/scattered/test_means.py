@@ -22,7 +22,7 @@ def test_the_squared_error_keeps_the_total_of_rare_counts(rng):
 def test_and_of_counts_that_are_nearly_all_zero(rng):
     X = rng.random((4000, 2))
     counts = rng.poisson(0.1 * X[:, 0])
-    values = ScatterRegressor(loss="squared_error", exact=False).fit(X, counts).predict(X)
+    values = ScatterRegressor(loss="squared_error").fit(X, counts).predict(rng.random((4000, 2)))
     assert values.sum() == pytest.approx(counts.sum(), rel=0.05)
 
 

@@ -23,8 +23,8 @@ def scatter_runs(
     """Train on the examples ``split[0]``, and yield each restart, or None if it diverged.
 
     The loss is the squared error, or the absolute one plus a little of its square. Errors are in
-    units of their field's, so that every field counts alike.
-    `alpha` penalises the squared distance from `start`.
+    units of their field's, so that every field counts alike. `alpha` penalises the squared distance
+    from `start`.
     """
     from ._torch_module import ScatterModule
 

@@ -30,7 +30,9 @@ _PRIOR_VARIANCE = 2.0
 #: A column of few levels often fits best if the levels are unrelated, but then the trend would fall
 #: to its drift between them. So they are held at most this many ranges apart, by this prior.
 _WIDEST_GAP, _HELD = 1.5, 1e-3
-_GAP_A_LEVEL = 0.12  # and at most this for each level, since a few cannot show a field to be rough
+#: Levels of several samples each are held to this many ranges for each level, or the effects of the
+#: other columns would fade between them.
+_GAP_A_LEVEL = 0.12
 #: The prior on the variance is then this tight, since the trend errs between the levels by a good
 #: part of its standard deviation.
 _HELD_VARIANCE = 0.3
@@ -156,4 +158,6 @@ def _excess_gap(column: Array) -> float:
     if not len(gaps):
         return 0.0
     gap = float(np.median(gaps))
-    return gap / min(_WIDEST_GAP, _GAP_A_LEVEL * (np.ptp(column) / gap + 1))
+    n_levels = np.ptp(column) / gap + 1
+    repeated = len(column) > np.e * n_levels  # irrational, so that no design has just that ratio
+    return gap / min(_WIDEST_GAP, _GAP_A_LEVEL * n_levels if repeated else np.inf)

@@ -53,8 +53,11 @@ class Trend(NamedTuple):
 
     def share(self, queries: Array) -> Array:
         """Return the share at each query, from 0 to 1."""
-        shares, distances = local_means(self.tree, self.shares, queries)
-        share = _between_levels(shares, self.spacings, distances)
+        if self.shares.min() == self.shares.max():  # as on smooth data, which needs no search
+            share = np.full(len(queries), self.shares.min())
+        else:
+            shares, distances = local_means(self.tree, self.shares, queries)
+            share = _between_levels(shares, self.spacings, distances)
         outside = self.process.drift.distances(queries) / (self.reach + ZERO_GUARD)
         share = np.interp(share, [_NEGLIGIBLE, 1 - _NEGLIGIBLE], [0, 1])
         return share * np.interp(outside, _OUTSIDE, [1, 0])
