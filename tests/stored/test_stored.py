@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
 
 from skeno import GapImputer, ScatterRegressor, decompress
+from skeno.scattered import Interpolant, Options, Readings, layers_from_arrays
 
 reference = runpy.run_path(str(Path(__file__).parents[1] / "codec" / "reference.py"))["decode"]
 
@@ -56,8 +57,11 @@ def test_joblib_files_and_coefficients(folder):
     for thing, method, argument, expected in calls:
         result = getattr(thing, method)(argument)
         if folder.name == "v3" and on_survey_lines(thing):  # it was refitted as it loaded
-            truth = np.sin(5 * argument[:, 0])
-            assert abs(result - truth).mean() < 1.1 * abs(expected - truth).mean()
+            lines = np.argwhere(np.ones((4, 50))) / [3, 49]
+            options = Options(layers_from_arrays(thing.layers_))
+            anew = Interpolant.of(Readings.of(lines, np.sin(5 * lines[:, 0])), options)
+            assert_array_equal(result, anew.predict(argument, False)[0])
+            assert abs(result - np.sin(5 * argument[:, 0])).mean() < 0.2
         elif isinstance(thing, ScatterRegressor | GapImputer):  # not bit for bit on all CPUs
             assert_allclose(result, expected, rtol=1e-5, atol=1e-5)
         elif method in (
