@@ -59,7 +59,7 @@ def read_length(length: Any, name: str, timed: bool) -> float:
 def as_duration(length: Any, name: str) -> Any:
     """Turn pandas' ways to write a duration, such as "3h", into one. Leave all else as it is."""
     pandas = sys.modules.get("pandas")
-    if pandas is None or not isinstance(length, str | pandas.DateOffset):
+    if pandas is None or not isinstance(length, str | pandas.offsets.BaseOffset):
         return length
     try:
         if isinstance(length, str) and not any(map(str.isalpha, length)) and ":" not in length:

@@ -1,7 +1,9 @@
 """Through netCDF files and Dask."""
 
+import pickle
 import tracemalloc
 
+import cloudpickle
 import dask
 import dask.array as da
 import numpy as np
@@ -25,10 +27,10 @@ def refuse(*graph, **options):
 
 def test_from_a_file_through_a_cluster_to_a_file(climate, tmp_path):
     climate.to_netcdf(tmp_path / "in.nc")
-    cluster = Client(n_workers=1, threads_per_worker=2, dashboard_address=None)
+    cluster = Client(n_workers=1, threads_per_worker=2, processes=False, dashboard_address=None)
     with cluster, xr.open_dataset(tmp_path / "in.nc", chunks={"time": 2}) as opened:
         for name, job in JOBS.items():
-            job(opened).to_netcdf(tmp_path / f"{name}.nc")
+            pickle.loads(cloudpickle.dumps(job(opened))).to_netcdf(tmp_path / f"{name}.nc")
             xr.testing.assert_allclose(xr.load_dataset(tmp_path / f"{name}.nc"), job(climate))
 
 
@@ -49,8 +51,8 @@ def test_chunks_along_a_named_dimension_are_joined_with_a_warning(climate, name)
 
 def test_ten_times_the_steps_need_no_more_memory():
     def peak(n_steps):
-        field = xr.DataArray(da.ones((n_steps, 80, 100), chunks=(2, -1, -1)), dims=("t", "y", "x"))
-        fine = field.skeno.interp(y=np.arange(0, 79, 0.5), x=np.arange(0, 99, 0.5))
+        field = xr.DataArray(da.ones((n_steps, 100, 200), chunks=(2, -1, -1)), dims=("t", "y", "x"))
+        fine = field.skeno.interp(y=np.arange(0, 99, 0.5), x=np.arange(0, 199, 0.5))
         tracemalloc.start()
         assert fine.mean().compute(scheduler="synchronous") == pytest.approx(1)
         try:
@@ -59,4 +61,4 @@ def test_ten_times_the_steps_need_no_more_memory():
             tracemalloc.stop()
 
     peak(2)
-    assert peak(200) < 1.2 * peak(20)
+    assert peak(60) < 1.2 * peak(6)

@@ -30,8 +30,8 @@ class Readings(NamedTuple):
         else:
             X, y, weights = (array[weights > 0] for array in (X, y, weights))
             weights = (weights / min(np.median(weights), 1)).clip(None, _MOST_NOISE**2)
-        if _rises(X):
-            return cls(X, y, weights, np.zeros(2))
+        if _rises(X):  # sums round by the layout, so that must be as after sorting
+            return cls(np.ascontiguousarray(X), y, weights, np.zeros(2))
         order = np.argsort(X[:, 0])
         if np.diff(X[order, 0]).all():
             return cls(X[order], y[order], weights[order], np.zeros(2))
