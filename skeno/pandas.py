@@ -61,7 +61,7 @@ class Accessor:
             columns, such as strings and flags, take the value of the nearest row.
         """
         old, name = self._data.index, self._index_name()
-        self._labels()
+        self._checked_labels()  # for its errors, which name the index
         new = _as_index(index, old)
         x, new_x, _ = read_coordinates(old, new, (name, "index"))
         way = check_extension(extrapolate)
@@ -99,11 +99,9 @@ class Accessor:
         Series or DataFrame
             A filled copy. Columns without gaps, and those that hold no numbers, are as they were.
         """
-        places, timed, rounding = self._labels()
-        limits, options = (
-            read_limits(max_distance, max_gap, [timed]),
-            hole_options(monotone, "absolute_error"),
-        )
+        places, timed, rounding = self._checked_labels()
+        limits = read_limits(max_distance, max_gap, [timed])
+        options = hole_options(monotone, "absolute_error")
 
         def fill(rows: Array) -> Array:
             fill_in_place(rows, {1: GapAxis.of(places)}, limits.widened(slack=rounding), options)
@@ -118,7 +116,7 @@ class Accessor:
         name = self._data.index.name
         return "the index" if name is None else f"the index {name!r}"
 
-    def _labels(self) -> Labels:
+    def _checked_labels(self) -> Labels:
         if isinstance(self._data.index, pd.MultiIndex):
             raise ValueError(
                 "the index has several levels; use groupby and droplevel to go along one of them, "

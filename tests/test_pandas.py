@@ -113,3 +113,10 @@ def test_the_plain_function_warns_that_it_blends_a_frames_columns():
     with pytest.warns(UserWarning, match="frame.skeno.fill_gaps"):
         assert_array_equal(fill_gaps(frame), fill_gaps(frame, axes=(0, 1)))
     fill_gaps(frame.pressure)
+
+
+def test_integer_labels_keep_all_their_digits():
+    start, steps = 1_700_000_000_123_456_789, np.array([0, 3, 7, 8, 12])
+    series = pd.Series(steps**2.0, start + steps)
+    assert_allclose(series.skeno.interp(start + np.array([1, 10, 13])), [1, 100, np.nan])
+    assert_allclose(series.where(steps != 7).skeno.fill_gaps(), series)

@@ -67,7 +67,8 @@ class ScatterRegressor(
     scales : "auto", float or array-like of shape (n_axes,), default="auto"
         What each column is multiplied by before distances are taken. Only their ratios matter, and
         0 drops a column. "auto" learns them, but keeps the columns' own units unless those do
-        clearly worse. With 1, the result does not depend on the direction of the axes.
+        clearly worse; very unlike scales need only do about as well. With 1, the result does not
+        depend on the direction of the axes.
     trend : bool, default=True
         Use the Gaussian process where it predicts left-out samples better than the network alone.
         If False, it serves only for the scales, and for the error bars in wide gaps.
@@ -256,7 +257,8 @@ class ScatterRegressor(
         layers = layers_from_arrays(self.layers_)
         targets = [model_from_arrays(state, layers) for state in self.model_["targets"]]
         count = len(queries) * len(targets)
-        check_fits_memory(16 * (1 + with_std) * count, "X")
+        n_arrays = 2 * (1 + with_std)  # each target's own results, and their joined copy
+        check_fits_memory(8 * n_arrays * count, "X")
         with progress(bool(self.verbose), count, desc="predicting", unit="point") as advance:
             parts = [target.predict(queries, with_std, n_threads, advance) for target in targets]
         out = np.stack(parts, axis=2) if self.y_ndim_ == 2 else parts[0]

@@ -9,7 +9,13 @@ from ._arrays import (
     check_known_values,
     result_type,
 )
-from ._coordinates import PERIOD_ROUNDINGS, read_coordinates, read_nodes, read_period
+from ._coordinates import (
+    PERIOD_ROUNDINGS,
+    integer_origin,
+    read_coordinates,
+    read_nodes,
+    read_period,
+)
 from ._labels import Labels, as_duration, read_labels, read_length
 from ._libraries import classes, is_frame, is_sparse
 from ._reader import read, unwrap
@@ -40,6 +46,7 @@ __all__ = [
     "check_weights",
     "classes",
     "holds_times",
+    "integer_origin",
     "is_frame",
     "is_sparse",
     "is_zoned",

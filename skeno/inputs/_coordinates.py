@@ -13,6 +13,7 @@ from ._units import OWN_UNIT
 
 #: Coordinates span one period if they miss it by at most this many roundings, as sums of steps do.
 PERIOD_ROUNDINGS = 64
+_LAST_EXACT_INTEGER = 2**53
 
 
 class Coordinates(NamedTuple):
@@ -30,7 +31,8 @@ def read_coordinates(old: Any, new: Any, names: Sequence[str], period: Any = Non
     timed = [holds_times(array) for array in arrays]
     period = None if period is None else read_period(period, "period", unit, any(timed))
     if not any(timed):
-        old, new = (as_real_array(a, name, allow_empty=True) for a, name in zip(arrays, names))
+        start = integer_origin(arrays[0])
+        old, new = (counted_from(start, array, name) for array, name in zip(arrays, names))
         return Coordinates(old, new, period)
     # One that is all missing is of no kind. The result is then NaN, but the other is still checked.
     present = [k for k, array in enumerate(arrays) if not is_blank(array)]
@@ -44,6 +46,22 @@ def read_coordinates(old: Any, new: Any, names: Sequence[str], period: Any = Non
         else:
             numbers[k] = as_real_array(arrays[k], names[k])
     return Coordinates(numbers[0], numbers[1], period)
+
+
+def integer_origin(old: Array) -> int:
+    """Return where to count from: 0, or the least of integers whose digits float64 would lose."""
+    if old.dtype.kind not in "iu" or not old.size:
+        return 0
+    least = int(old.min())
+    return least if max(-least, int(old.max())) > _LAST_EXACT_INTEGER else 0
+
+
+def counted_from(start: int, array: Array, name: str) -> Array:
+    """Return `array` less `start`, as floats. Integers are subtracted before they are rounded."""
+    if start and array.dtype.kind in "iu":
+        return np.asarray(array.astype(object) - start, np.float64)
+    numbers = as_real_array(array, name, allow_empty=True)
+    return np.asarray(numbers - np.float64(start)) if start else numbers
 
 
 def read_period(period: Any, name: str, unit: Any, timed: bool) -> float:

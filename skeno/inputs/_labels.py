@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..support import Array, check_real
-from ._coordinates import read_nodes, read_period
+from ._coordinates import counted_from, integer_origin, read_nodes, read_period
 from ._reader import unwrap
 from ._times import holds_times
 
 
 class Labels(NamedTuple):
-    """Places that rise or fall strictly, as numbers. Times are seconds."""
+    """Places that rise or fall strictly, as numbers in the way of `read_coordinates`."""
 
     places: Array
     timed: bool
@@ -26,7 +26,9 @@ def read_labels(labels: Any, name: str, sort: str) -> Labels:
     given = unwrap(labels, name, fill=True)[0]
     if given.dtype.kind not in "iuf" and not holds_times(given):
         raise ValueError(f"{name} must hold numbers or times to interpolate along, got {given[:3]}")
-    places = read_nodes(given, name)[0] if len(given) else np.empty(0)
+    start = integer_origin(given)
+    nodes = counted_from(start, given, name) if start else given
+    places = read_nodes(nodes, name)[0] if len(given) else np.empty(0)
     if not np.isfinite(places).all():
         raise ValueError(f"{name} has missing or infinite labels; drop those entries")
     steps = np.sign(np.diff(places))
@@ -43,7 +45,8 @@ def read_labels(labels: Any, name: str, sort: str) -> Labels:
             f"sort it first, by {sort}"
         )
     eps = np.finfo(given.dtype if given.dtype.kind == "f" else float).eps
-    return Labels(places, holds_times(given), float(2 * eps * abs(places).max(initial=0)))
+    of_one = float(eps * abs(places).max(initial=0))
+    return Labels(places, holds_times(given), of_one + of_one)  # a distance has two ends
 
 
 def read_length(length: Any, name: str, timed: bool) -> float:

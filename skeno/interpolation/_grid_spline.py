@@ -12,7 +12,7 @@ from ..support import Array, Public, check_flag, check_integer, count_threads, s
 from .grids._hermite_axes import Axis, check_dimensions, read_grid
 from .grids._hermite_points import FILLS, GOES_ON, HOLDS
 from .grids._hermite_queries import read_points, refuse_outside
-from .grids._hermite_records import check_size, make_records
+from .grids._hermite_records import check_size, is_single, make_records
 from .grids._hermite_table import NodeTable
 
 
@@ -72,7 +72,7 @@ class GridSpline(metaclass=Public):
 
     Each cell holds the tensor product of cubic Hermite polynomials that its corners' values and
     derivatives give. A node's slope along an axis is that of an `ENOSpline` through its line. A
-    mixed derivative is the slope of lower ones by the same rule, averaged over the orders of its
+    mixed derivative is the weighted ENO slope of lower ones, averaged over the orders of its
     axes. Then each node's derivatives are scaled back, the mixed ones first, until the Bézier
     control points of all its cells lie within their bounds.
 
@@ -117,13 +117,12 @@ class GridSpline(metaclass=Public):
         array = array if is_complex else as_real_array(array, "values", allow_empty=True)
         axes, array = read_grid(points, array, periods)
         check_size(array.shape, len(axes), is_complex)
-        single = array.dtype.type in (np.float32, np.complex64)
         self.__setstate__(
             {
                 "axes": [(*axis[:3], axis.origin and tuple(axis.origin)) for axis in axes],
                 "records": make_records(array, axes, monotone),
                 "value_shape": array.shape[len(axes) :],
-                "dtype": ("fF" if single else "dD")[is_complex],
+                "dtype": ("fF" if is_single(array) else "dD")[is_complex],
                 "unit": unit,
                 "monotone": monotone,
                 "bounds_error": bounds_error,

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from ..support import Array
-from .tables._continuation import DEGREES, check_extrapolate
+from .tables._continuation import check_open_ends
 
 
 def check_extension(extrapolate: Any) -> str | bool:
     """Return False, "linear" or "constant". True means "linear", since a cubic would run away."""
-    way = extrapolate is not None and check_extrapolate(extrapolate, [*DEGREES])
+    way = check_open_ends(extrapolate)
     return "linear" if way is True else way
 
 

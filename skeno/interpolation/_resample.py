@@ -8,7 +8,7 @@ from ..spline import LONG_LINE, Lines
 from ..support import Array, check_flag, count_threads, standard_floats
 from .cells._columns import Block, ColumnArrays
 from .cells._levels import NO_EXTRAPOLATION, evaluate_lines, gather_lines
-from .tables._continuation import DEGREES, check_extrapolate
+from .tables._continuation import DEGREES, check_open_ends
 from .tables._spline_coefficients import fit_lines
 
 
@@ -69,7 +69,7 @@ def resample(
     """
     array = as_real_array(values, "values", allow_empty=True, fill=True)
     monotone, n_threads = check_flag(monotone, "monotone"), count_threads(n_jobs)
-    way = extrapolate is not None and check_extrapolate(extrapolate, [*DEGREES])
+    way = check_open_ends(extrapolate)
     degree = DEGREES[way] if isinstance(way, str) else 3 if way else NO_EXTRAPOLATION
     old, new, _ = read_coordinates(x, new_x, ("x", "new_x"))
     columns = ColumnArrays([array, old, np.atleast_1d(new)], ("values", "x", "new_x"), axis)

@@ -99,9 +99,11 @@ def fill_gaps(
             "itself, import skeno.pandas and call frame.skeno.fill_gaps(), or pass axes=0. Pass "
             "axes=(0, 1) if it is an image"
         )
-    out, numbers = np.array(array, result_type(array)), check_axes(axes, array.ndim)
+    numbers = check_axes(axes, array.ndim)
+    out = np.array(array, result_type(array))
     along, timed = even_axes([out.shape[k] for k in numbers], spacing, periods)
-    limits, n_threads = read_limits(max_distance, max_gap, timed), count_threads(n_jobs)
+    limits = read_limits(max_distance, max_gap, timed)
+    n_threads = count_threads(n_jobs)
     check_known_values(out, "values")
     options = options if spacing is None else options._replace(scales=1.0)
     fill_in_place(out, dict(zip(numbers, along)), limits, options, n_threads)

@@ -13,7 +13,7 @@ from .network._layers import ScatterLayers
 from .trend._covariance import Covariance
 from .trend._process import Process
 
-N_LIKELIHOOD = 400  # readings that a covariance is fitted to, at about 4 ms a step
+N_LIKELIHOOD = 400  # readings that a covariance is fitted to, at about 8 ms a step
 #: Learned scales must bring the error below the first share, if they differ by up to the first
 #: ratio. Outliers sway the likelihood, so a map keeps its units unless they are clearly worse. But
 #: very unlike scales need only be about as good: the samples of a column of few levels predict each

@@ -5,6 +5,7 @@ from ._bounds import Piece
 from ._cells import EPS, PAD, Cells, Lines, doubled, inside, write_gap
 from ._columns import TINY, clipped, or_else, outward, valid
 from ._kinks import NEAR_NODE
+from ._local_slopes import local_slopes
 
 __all__ = [
     "EPS",
@@ -23,6 +24,7 @@ __all__ = [
     "fit_spline",
     "halves_of",
     "inside",
+    "local_slopes",
     "or_else",
     "outward",
     "valid",

@@ -28,7 +28,7 @@ _SIGN_GAIN = 4
 Row = list[Lanes]
 
 
-def _filled(row: Row) -> Row:
+def filled(row: Row) -> Row:
     """Replace NaN by the nearest value, or by 0 if there is none."""
     row = list(row)
     for k in range(1, len(row)):
@@ -72,7 +72,7 @@ def _inputs(h: Row, d: Row, second: Row, present: Row, averages: bool) -> Row:
     return odd + even
 
 
-def _own_limits(d: Row, given: Row, averages: bool) -> tuple[Lanes, Lanes]:
+def own_limits(d: Row, given: Row, averages: bool) -> tuple[Lanes, Lanes]:
     """Return limits that keep lines straight and plateaus flat, but are wide on smooth data."""
     turns = [*map(abs, differences(d))]
     # Near a gap the side that is left must do: at an end the slope is extrapolated.
@@ -130,7 +130,7 @@ def _window(c: Columns, given: Row, fill: Callable[[Row], Row], averages: bool) 
     sextic = quartic + 0.1 * h[2] * h[3] * ((third[0] + third[3]) - (third[1] + third[2]))
 
     outer = node_limits(c, 0, averages, loose=True)  # as in training; the strict ones come last
-    low, high = (clipped(limit, *outer) for limit in _own_limits(d, given, averages))
+    low, high = (clipped(limit, *outer) for limit in own_limits(d, given, averages))
 
     def within(slopes: Row) -> Row:
         return [clipped(or_else(slope, low), low, high) for slope in slopes]  # NaN after overflow
@@ -158,7 +158,7 @@ def write_candidates(c: Columns, inputs: Stream, out: Stream, *, averages: bool)
     rows = shortcut(
         valid(given[0] + given[5]),
         lambda: _window(c, given, list, averages),
-        lambda: _window(c, given, _filled, averages),
+        lambda: _window(c, given, filled, averages),
     )
     n_inputs = sum(N_SLOPE_INPUTS[averages])
     assert len(rows) == n_inputs + HIGH + 1

@@ -11,9 +11,8 @@ import xarray as xr
 from ..inputs import as_duration, read_labels, read_period, unwrap
 from ..support import Array
 
-_REGIONAL = (
-    5  # a gap in a period that is this many times as wide as any other lies outside the data
-)
+#: A gap in a period that is this many times as wide as any other lies outside the data.
+_REGIONAL = 5
 _CURVILINEAR = (
     "For a curvilinear grid, fit a ScatterRegressor to the points, or work along its dimensions"
 )
@@ -72,7 +71,8 @@ def read_axes(
         axis = Axis.of(data, name, periods, advice)
         if axis.opening and axis.period and not axis.timed:
             turn = np.copysign(axis.period, axis.places[-1] - axis.places[0])
-            labels = axis.places + turn * (np.arange(len(axis.places)) < axis.opening)
+            labels = np.array(axis.labels, float)
+            labels[: axis.opening] += turn
             data = data.assign_coords({name: (axis.dim, labels, data[name].attrs)})
             data = data.roll({axis.dim: -axis.opening}, roll_coords=True)
             axis = Axis.of(data, name, periods)

@@ -29,12 +29,9 @@ def column_dimension(data: xr.Dataset, name: Hashable, along: Hashable | None) -
     dims = [dim for dim in coordinate.dims if coordinate.sizes[dim] > 1] or [*coordinate.dims]
     found = [dim for dim in dims if _is_vertical(dim, data[dim].attrs)]
     if len(found) != 1:  # lazy data is read only at its start
-        lines = (
-            coordinate[tuple(slice(c[0]) for c in coordinate.chunks)]
-            if coordinate.chunks
-            else coordinate
-        )
-        found = [dim for dim in dims if _is_ordered(lines.compute(), dim)]
+        start = tuple(slice(sizes[0]) for sizes in coordinate.chunks or ())
+        lines = coordinate[start].compute()
+        found = [dim for dim in dims if _is_ordered(lines, dim)]
     if len(found) != 1:
         raise ValueError(
             f"{name!r} rises or falls along {tuple(found) or 'none'} of its dimensions "

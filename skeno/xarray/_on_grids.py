@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from ..inputs import origin_of, read_coordinates, result_type, to_seconds, to_times
+from ..inputs import integer_origin, origin_of, read_coordinates, result_type, to_seconds, to_times
 from ..interpolation import GridSpline, nearest_labels
 from ..support import Array
 from ._apply import apply, batches, in_place_of, is_numeric
 from ._coordinates import Axis
 
-_BATCH = 1 << 17  # values in one spline, which then stays in the cache
+#: The most values that one spline takes, and the most that it gives. Larger ones are no faster.
+_BATCH, _RESULTS = 1 << 17, 1 << 20
 _FILL_VALUES = {False: np.nan, "linear": None, "constant": "edge"}
 
 
@@ -28,8 +29,8 @@ class Move(NamedTuple):
     @classmethod
     def of(cls, axis: Axis, target: xr.Variable) -> "Move":
         """Convert times. Plain numbers stay numbers, and so stay lazy."""
-        if not axis.timed and target.dtype.kind in "iuf":
-            old, new = np.asarray(axis.labels), target
+        old, new = np.asarray(axis.labels), target
+        if not axis.timed and target.dtype.kind in "iuf" and not integer_origin(old):
             if old.dtype == np.float32:  # so that the same label in float64 meets its node
                 new = new.astype(np.float32)
         else:
@@ -38,7 +39,7 @@ class Move(NamedTuple):
             old, numbers, _ = read_coordinates(axis.labels, labels, names)
             new = xr.Variable(target.dims, numbers)
         if axis.opening == 0 and axis.period:  # a region: go to the nearest turn, but not round
-            turns = np.floor((new - (old[0] + old[-1]) / 2) / axis.period + 0.5)
+            turns = np.rint((new - (old[0] + old[-1]) / 2) / axis.period)
             return cls(axis.dim, old, new - axis.period * turns, None)
         return cls(axis.dim, old, new, axis.period)
 
@@ -73,7 +74,7 @@ class _Spline(NamedTuple):
             alike = tuple(k if length > 1 else slice(None) for k, length in zip(place, own))
             points = new if self.on_grid else tuple(x.reshape(own + shape)[place] for x in new)
             part, result = values[alike], out[(*alike, ...)]
-            for rows in batches(part.shape[:-n], _BATCH // max(size, math.prod(shape) // 8)):
+            for rows in batches(part.shape[:-n], min(_BATCH // size, _RESULTS // math.prod(shape))):
                 result[(*rows, ...)] = self._evaluate(part[rows], points, shape)
         return out
 

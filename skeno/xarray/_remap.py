@@ -88,13 +88,9 @@ def _new_edges(axis: Axis, given: Any) -> Any:
     )
     if isinstance(edges, np.ndarray) and edges.dtype.kind in "mM":  # so that half a day is one
         return edges.astype(np.result_type(edges.dtype, f"{edges.dtype.kind}8[ms]"))
-    return (
-        edges.astype(np.float64)
-        if edges.dtype.kind in "iu"
-        else np.asarray(edges)
-        if edges.dtype == object
-        else edges
-    )
+    if edges.dtype.kind in "iu":
+        return edges.astype(np.float64)
+    return np.asarray(edges) if edges.dtype == object else edges
 
 
 def _cells(data: xr.Dataset, axis: Axis, edges: Any, is_latitude: bool) -> AxisCells:

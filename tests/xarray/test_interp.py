@@ -235,3 +235,13 @@ def test_flags_nullable_and_complex_variables():
     assert_allclose(data.skeno.fill_gaps("x").n, range(4))
     cells = data.skeno.remap(x=[1.5, 3.5])
     assert (cells.n.item(), cells.z.item(), "q" in cells) == pytest.approx((2.5, 2.5j, False))
+
+
+def test_integer_labels_keep_all_their_digits():
+    start, steps = 1_700_000_000_123_456_789, np.array([0, 3, 7, 8, 12])
+    data = xr.DataArray(steps**2.0, {"t": start + steps}, "t")
+    new = start + np.array([1, 10, 13])
+    found = data.skeno.interp(t=new)
+    assert_allclose(found, [1, 100, np.nan])
+    assert_array_equal(found.t, new)
+    assert_allclose(data.where(steps != 7).skeno.fill_gaps("t", max_gap=5), data)

@@ -5,146 +5,154 @@ the nearest node, and is that node's Taylor polynomial a third of a cell away al
 node has 3ᵈ of them, one in each *face* that it touches: itself, its edges, and so on up to its
 cells. Each is kept within the bounds of its own face, which lie within those of all cells around.
 
-Bounds are laid out like derivatives. The entry (1, 0, 1) of a node is for the face that reaches
-from there to the next nodes along axes 0 and 2. It is NaN if that face has an unknown corner.
+An array over faces has an axis of length 3 for each axis of the grid, and then one for the nodes.
+The entry (HERE, BACK) is for the edge to the node before along axis 1. A bound is NaN if its face
+has an unknown corner.
 """
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+import functools
 
 import numpy as np
 
 from ...support import Array
 from ._hermite_axes import Axis
 
+HERE, BACK, AHEAD = range(3)
 #: A control point may pass its bound by these shares of the node's steps and of its value. Or else,
 #: on a plateau, a mere rounding error in one derivative would wipe out all the others.
 _SLACK_OF_STEPS, _SLACK_OF_VALUE = 2.0**-40, 2.0**-48
-
-
-class _Control(NamedTuple):
-    """One control point of every node, and the bounds of its face, all less the node's value."""
-
-    first: Array  #: what the first derivatives add to it,
-    whole: Array  #: and what all do
-    low: Array
-    high: Array
-
-    def share(self, start: Array | float, step: Array) -> Array:
-        """Return the most of `step` that can be added to `start`; NaN or infinity for any."""
-        return (np.where(step > 0, self.high, self.low) - start) / np.where(step == 0, np.nan, step)
-
-
-def _visit(
-    steps: list[tuple[int, Any, Array]], first: Array, terms: Array, low: Array, high: Array
-) -> Iterator[tuple[Array, Array, Array, Array]]:
-    """Step not at all, back and ahead, along each axis. `steps` has its number, thirds and slopes.
-
-    A nested function would refer to itself, and hold its arrays until a garbage collection.
-    """
-    if not steps:
-        yield first, terms, low, high
-        return
-    (axis, thirds, slopes), *rest = steps
-    yield from _visit(rest, first, terms[0], low[0], high[0])
-    for shift, third in zip((1, 0), thirds):
-        faces = (np.roll(a[1], 1, axis) if shift else a[1] for a in (low, high))
-        yield from _visit(rest, first + third * slopes, terms[0] + third * terms[1], *faces)
+_BLOCK = 1 << 16  # samples around the nodes that are limited at once, which then stay in the cache
 
 
 def limit_derivatives(derivatives: Array, axes: list[Axis], monotone: bool) -> None:
-    """Scale `derivatives` back in place: the mixed ones first, and then the others."""
-    ndim = len(axes)
-    values = derivatives[(0,) * ndim].copy()
-    derivatives[(0,) * ndim] = 0
-    low, high = _face_bounds(values, axes, monotone)
-    thirds = [_thirds(axis, k, values.ndim) for k, axis in enumerate(axes)]
-    units = [tuple(row) for row in np.eye(ndim, dtype=int)]
-    for k, unit in enumerate(units):  # a slope that breaks an edge's bounds takes no others along
-        slope, (back, ahead) = derivatives[unit], thirds[k]
-        behind = np.roll(high[unit], 1, k), np.roll(low[unit], 1, k)
-        for third, bounds in ((ahead, (low[unit], high[unit])), (back, behind)):
-            least, most = ((bound - values) / third for bound in bounds)
+    """Scale `derivatives` back in place."""
+    ndim, reach = len(axes), 1 if monotone else 2
+    values = derivatives[(0,) * ndim]
+    padded, thirds = _padded(values, axes, reach), [*map(_thirds, axes)]
+    doubtful = ~np.isnan(values) if monotone else _may_break_bounds(derivatives, padded, thirds)
+    nodes, width = np.flatnonzero(doubtful), 2 * reach + 1
+    offsets = np.tensordot(padded.strides[:ndim], np.indices((width,) * ndim), 1) // padded.itemsize
+    flat, size = derivatives.reshape((2,) * ndim + (values.size,)), max(_BLOCK // width**ndim, 1)
+    for start in range(0, len(nodes), size):
+        own = nodes[start : start + size]
+        index = np.unravel_index(own, values.shape)
+        around = padded.take(offsets[..., None] + np.ravel_multi_index(index, padded.shape))
+        its_thirds = [third.take(place, 1) for third, place in zip(thirds, index)]
+        flat[..., own] = _limited(flat.take(own, -1), its_thirds, *_face_bounds(around, monotone))
+
+
+def _padded(values: Array, axes: list[Axis], reach: int) -> Array:
+    """Continue each axis by `reach` nodes at both ends: round its period, or with NaN."""
+    for k, axis in enumerate(axes):
+        n = len(axis.nodes)
+        values = values.take(np.arange(-reach, n + reach), k, mode="wrap")
+        if not axis.period or n == 1:
+            ends = np.moveaxis(values, k, 0)
+            ends[:reach] = ends[-reach:] = np.nan
+    return values
+
+
+def _thirds(axis: Axis) -> Array:
+    """Return each node's steps to its control points: none, and a third of a cell either way."""
+    ahead = np.append(np.diff(axis.edges), np.nan)[: len(axis.nodes)] / (3 * axis.scale)
+    return np.array([np.zeros(len(ahead)), -np.roll(ahead, 1), ahead])
+
+
+def _may_break_bounds(derivatives: Array, padded: Array, thirds: list[Array]) -> Array:
+    """Tell which nodes need a closer look. Few do, unless the spline must be monotone.
+
+    A face's bounds lie further from a node than the range of the node and its two neighbours along
+    any of the face's axes. So all is well if the derivatives' steps, as shares of that, sum to 1.
+    """
+    ndim, ranges, steps = len(thirds), [], []
+    for k, third in enumerate(thirds):
+        line = np.moveaxis(
+            padded[*(np.s_[:] if j == k else np.s_[2:-2] for j in range(ndim))], k, 0
+        )
+        high, low = (f(f(line[1:-3], line[2:-2]), line[3:-1]) for f in (np.fmax, np.fmin))
+        ranges.append(np.moveaxis(high - low, 0, k))
+        steps.append(np.fmax(-third[BACK], third[AHEAD]).reshape(-1, *[1] * (ndim - k)))
+    shares = np.zeros(ranges[0].shape)
+    for orders in np.ndindex((2,) * ndim):
+        if along := np.flatnonzero(orders).tolist():
+            share = abs(derivatives[orders])
+            share *= functools.reduce(np.multiply, (steps[k] for k in along))
+            share /= functools.reduce(np.maximum, (ranges[k] for k in along))
+            shares += np.fmax(share, 0, out=share)
+    return shares > 1
+
+
+def _face_bounds(around: Array, monotone: bool) -> tuple[Array, Array]:
+    """Return the range of each face's corners, or thrice that of its 4ᵏ nearest known samples."""
+    middle = len(around) // 2
+
+    def over_faces(combine: np.ufunc, reach: int) -> Array:
+        faces = around
+        for k in range(around.ndim - 1):
+            line = np.moveaxis(faces, k, 0)
+            back = combine.reduce(line[middle - reach : middle + reach])
+            ahead = combine.reduce(line[middle - reach + 1 : middle + reach + 1])
+            faces = np.stack([line[middle], back, ahead], k)
+        return faces
+
+    if monotone:
+        return over_faces(np.minimum, 1), over_faces(np.maximum, 1)
+    low, high = over_faces(np.fmin, 2), over_faces(np.fmax, 2)
+    span = 0 * over_faces(np.minimum, 1) + high - low  # NaN where a corner is
+    return low - span, high + span
+
+
+def _limited(derivatives: Array, thirds: list[Array], low: Array, high: Array) -> Array:
+    """Scale back the derivatives of some nodes: the mixed ones first, and then the others."""
+    ndim, origin = len(thirds), (0,) * len(thirds)
+    values = derivatives[origin].copy()
+    derivatives[origin] = 0
+    first = 0 * values  # what the first derivatives add to each control point
+    slopes = [derivatives[*unit] for unit in np.eye(ndim, dtype=int)]
+    for k, slope in enumerate(slopes):  # one that breaks an edge's bounds takes no others along
+        for side, bounds in ((AHEAD, (low, high)), (BACK, (high, low))):
+            edge = *origin[:k], side, *origin[k + 1 :]
+            least, most = ((bound[edge] - values) / thirds[k][side] for bound in bounds)
             np.copyto(slope, least, where=slope < least)
             np.copyto(slope, most, where=slope > most)
     _clip_to_spans(derivatives, high - low, thirds)
     slack = _SLACK_OF_STEPS * _largest_step(derivatives, thirds) + _SLACK_OF_VALUE * abs(values)
+    whole = derivatives  # and what all add
+    for k, (slope, third) in enumerate(zip(slopes, thirds)):
+        first = np.stack([first, *(first + step * slope for step in third[1:])], k)
+        lower, upper = np.moveaxis(whole, k, 0)
+        whole = np.stack([lower, *(lower + step * upper for step in third[1:])], k)
 
-    steps = [(k - values.ndim, thirds[k], derivatives[unit]) for k, unit in enumerate(units)]
-
-    def controls(n_slacks: int) -> Iterator[_Control]:
-        floor, ceiling = values + n_slacks * slack, values - n_slacks * slack
-        for first, whole, least, most in _visit(steps, 0 * values, derivatives, low, high):
-            yield _Control(first, whole, least - floor, most - ceiling)
+    def share(start: Array | float, step: Array, n_slacks: int) -> Array:
+        """Return the most of `step`, up to all, that can be added to `start` in every face."""
+        room = np.where(step > 0, high, low) - (values - np.sign(step) * (n_slacks * slack))
+        shares = (room - start) / np.where(step == 0, np.nan, step)
+        return np.fmin.reduce(shares.reshape(-1, len(values)), initial=1)
 
     # The first derivatives keep the share that fits without the mixed ones, or that fits with them.
-    alone, together, mixed = np.ones((3, *values.shape))
-    for control in controls(1):
-        np.fmin(alone, control.share(0, control.first), out=alone)
-        np.fmin(together, control.share(0, control.whole), out=together)
-    if (together < 1).any():
-        kept = np.maximum(alone, together)
-        for control in controls(2):  # since `kept` may have used up one slack
-            share = control.share(kept * control.first, control.whole - control.first)
-            np.fmin(mixed, share, out=mixed)
-        for orders in np.ndindex(derivatives.shape[:ndim]):
-            derivatives[orders] *= kept if sum(orders) == 1 else mixed
-    derivatives[(0,) * ndim] = values
+    kept = np.maximum(share(0, first, 1), share(0, whole, 1))
+    mixed = share(kept * first, whole - first, 2)  # since `kept` may have used up one slack
+    derivatives *= np.where(np.indices((2,) * ndim).sum(0)[..., None] == 1, kept, mixed)
+    derivatives[origin] = values
+    return derivatives
 
 
-def _clip_to_spans(derivatives: Array, spans: Array, thirds: list[tuple[Array, Array]]) -> None:
+def _clip_to_spans(derivatives: Array, spans: Array, thirds: list[Array]) -> None:
     """Clip each derivative to the most that its faces' `spans` allow, whatever the others are.
 
     A derivative along k axes is a signed sum of 2ᵏ control points, over the thirds. So this takes
     nothing from a node that keeps its bounds, and it makes a plateau flat to the bit.
     """
-    for k, (back, ahead) in enumerate(thirds):
-        along = np.moveaxis(spans, k, 0)[1]
-        np.fmin(along / (ahead / 2), np.roll(along, 1, -back.ndim) / (-back / 2), out=along)
+    for k, third in enumerate(thirds):
+        faces = np.moveaxis(spans, k, 0)
+        most = np.fmin(faces[AHEAD] / (third[AHEAD] / 2), faces[BACK] / (-third[BACK] / 2))
+        spans = np.stack([faces[HERE], most], k)
     np.copyto(derivatives, spans, where=derivatives > spans)
-    np.copyto(derivatives, np.negative(spans, out=spans), where=derivatives < spans)
+    np.copyto(derivatives, -spans, where=derivatives < -spans)
 
 
-def _largest_step(derivatives: Array, thirds: list[tuple[Array, Array]]) -> Array:
+def _largest_step(derivatives: Array, thirds: list[Array]) -> Array:
     """Return for each node the most that one derivative adds to a control point."""
-    for back, ahead in thirds:
+    for _, back, ahead in thirds:
         derivatives = np.fmax(abs(derivatives[0]), abs(derivatives[1]) * np.fmax(-back, ahead))
     return derivatives
-
-
-def _thirds(axis: Axis, k: int, ndim: int) -> tuple[Array, Array]:
-    """Return a third of the way from each node to the one before, and to the next."""
-    ahead = np.append(np.diff(axis.edges), np.nan)[: len(axis.nodes)] / (3 * axis.scale)
-    ahead = ahead.reshape(-1, *[1] * (ndim - 1 - k))
-    return -np.roll(ahead, 1), ahead
-
-
-def _face_bounds(values: Array, axes: list[Axis], monotone: bool) -> tuple[Array, Array]:
-    """Return the range of each face's corners, or thrice that of its 4ᵏ nearest known samples."""
-
-    def over_faces(combine: np.ufunc, steps: tuple[int, ...]) -> Array:
-        faces = values
-        for k in reversed(range(len(axes))):
-            at, wraps = k - values.ndim, bool(axes[k].period) and len(axes[k].nodes) > 1
-            faces = np.array([faces, faces])
-            for step in steps:
-                combine(faces[1], _shifted(faces[0], at, step, wraps), out=faces[1])
-        return faces
-
-    if monotone:
-        return over_faces(np.minimum, (1,)), over_faces(np.maximum, (1,))
-    low, high = (over_faces(combine, (-1, 1, 2)) for combine in (np.fmin, np.fmax))
-    span = 0 * over_faces(np.minimum, (1,))  # NaN where a corner is
-    span += high
-    span -= low
-    low -= span
-    high += span
-    return low, high
-
-
-def _shifted(array: Array, axis: int, step: int, wraps: bool) -> Array:
-    """Return at each place the entry `step` further on, or NaN if there is none."""
-    rolled = np.roll(array, -step, axis)
-    if not wraps:
-        np.moveaxis(rolled, axis, 0)[np.s_[-step:] if step > 0 else np.s_[:-step]] = np.nan
-    return rolled

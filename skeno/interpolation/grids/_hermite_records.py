@@ -21,6 +21,11 @@ def check_size(shape: tuple[int, ...], ndim: int, is_complex: bool) -> None:
     check_fits_memory(n_bytes, f"values, with {2**ndim} numbers for each entry,")
 
 
+def is_single(values: Array) -> bool:
+    """Tell whether `values` have the precision of float32, which the results then keep."""
+    return values.dtype.type in (np.float32, np.complex64)
+
+
 def make_records(values: Array, axes: list[Axis], monotone: bool) -> Array:
     """Return an array with the grid's axes, one for the columns, and one for 2ᵈ derivatives.
 
@@ -34,7 +39,7 @@ def make_records(values: Array, axes: list[Axis], monotone: bool) -> Array:
     )
     check_known_values(columns, "values")
     with np.errstate(all="ignore"):
-        derivatives = node_derivatives(columns, axes, monotone)
+        derivatives = node_derivatives(columns, axes, monotone, is_single(values))
         limit_derivatives(derivatives, axes, monotone)
     records = np.moveaxis(derivatives.reshape(2**ndim, *columns.shape), 0, -1)
     for k, axis in enumerate(axes):

@@ -5,78 +5,134 @@ axes. Its entry (1, 0, 1) is ∂²/∂x₀∂x₂, in units of `Axis.scale`. One
 known neighbour to take it from.
 """
 
+import functools
+import math
+from collections.abc import Callable
+
 import numpy as np
 
-from ...spline import LONG_LINE, PAD, SPLINE_REACH, Cells, fit_spline
+from ...kernels import Stream, kernel, lanewise, where
+from ...spline import LONG_LINE, PAD, SPLINE_REACH, Cells, fit_spline, inside, local_slopes, valid
 from ...support import Array
 from ._hermite_axes import Axis
 
-_BLOCK = 1 << 16  # samples in one fit, which bounds its memory
+_BLOCK = 1 << 17  # samples in one fit, which bounds its memory
 
 
-def node_derivatives(values: Array, axes: list[Axis], monotone: bool) -> Array:
-    """Return all derivatives that are at most first along each axis.
+def node_derivatives(values: Array, axes: list[Axis], monotone: bool, single: bool) -> Array:
+    """Return all derivatives that are at most first along each axis. `single` is for float32 data.
 
     A mixed one is the mean, over its axes, of the slope along that axis of the derivative without
-    it. The spline is not linear, so a single order would favour one axis.
+    it. No rule for slopes is linear, so a single order would favour one axis. Those slopes are
+    local ones: the spline's own take ten times as long, and are no more accurate there.
     """
+    single = single or math.prod(values.shape[: len(axes)]) > LONG_LINE
+    of_splines = functools.partial(_spline_slopes, monotone=monotone, single=single)
     derivatives = np.empty((2,) * len(axes) + values.shape)
     for orders in np.ndindex(derivatives.shape[: len(axes)]):  # lower ones come first
-        if not any(orders):
+        along = np.flatnonzero(orders).tolist()
+        if not along:
             derivatives[orders] = values
             continue
-        total, count = np.zeros((2, *values.shape))
-        for k in np.flatnonzero(orders).tolist():
+        total, count = derivatives[orders], np.zeros(values.shape, np.uint8)
+        total[...] = 0
+        rule = local_slopes if len(along) > 1 else of_splines
+        for k in along:
             lower = derivatives[*orders[:k], 0, *orders[k + 1 :]]
-            slopes = _slopes_along(lower, k, axes[k], monotone and sum(orders) == 1)
-            known = ~np.isnan(slopes)
-            np.add(total, slopes, out=total, where=known)
-            count += known
-        derivatives[orders] = total / count
+            _add_slopes(lower, k, axes[k], rule, total, count)
+        total /= count
     return derivatives
 
 
-def _slopes_along(field: Array, k: int, axis: Axis, monotone: bool) -> Array:
-    """Return the slope of `field` along its axis `k`."""
-    n, lines = len(axis.nodes), np.moveaxis(field, k, -1)
-    if n == 1:
-        return 0 * field
+def _add_slopes(
+    field: Array, k: int, axis: Axis, rule: Callable[[Cells], Array], total: Array, count: Array
+) -> None:
+    """Add the slopes of `field` along its axis `k` to `total`, and `count` those that exist."""
+    n = len(axis.nodes)
+    if n == 1 or not field.size:
+        count += ~np.isnan(field)
+        return
     reach = SPLINE_REACH if axis.period else 0
-    turns, places = np.divmod(np.arange(-reach, n + reach), n)
-    x = (axis.nodes[places] + turns * (axis.period or 0)) / axis.scale
-    rows, size = lines.reshape(-1, n), max(_BLOCK // len(x), 1)
-    slopes = np.empty(rows.shape)
-    for start in range(0, len(rows), size):
-        block = rows[start : start + size]
-        found = _line_slopes(x, block[:, places] if reach else block, monotone, n > LONG_LINE)
-        slopes[start : start + size] = found[:, reach : reach + n]
-    return np.moveaxis(slopes.reshape(lines.shape), -1, k)
+    turns, nodes = np.divmod(np.arange(-reach, n + reach), n)
+    line = (axis.nodes[nodes] + turns * (axis.period or 0)) / axis.scale
+    step = math.prod(field.shape[k + 1 :])
+    origins = (np.arange(0, field.size, n * step)[:, None] + np.arange(step)).ravel()
+    n_lines = min(max(_BLOCK // len(line), 1), len(origins))
+    x, y = np.empty((2, n_lines * len(line)))
+    places, starts = np.empty((2, len(x) + 1), np.intp)
+    for first in range(0, len(origins), n_lines):
+        own = origins[first : first + n_lines]
+        n_runs = _gather(field.ravel(), own, nodes * step, line, reach, x, y, places, starts)
+        if n_runs:
+            size = starts[n_runs]
+            slopes = rule(Cells.of_points(x[:size], y[:size], starts[: n_runs + 1]))
+            if not _scatter(slopes, places, starts[: n_runs + 1], total.ravel(), count.ravel()):
+                raise ValueError(
+                    "the derivatives of values overflow at this spacing of points; rescale them"
+                )
 
 
-def _line_slopes(x: Array, rows: Array, monotone: bool, single: bool) -> Array:
-    """Fit a spline to each run of known samples. At a kink on a node, take the mean slope.
+@kernel
+def _gather(
+    field: Array,
+    origins: Array,
+    offsets: Array,
+    line: Array,
+    reach: int,
+    x: Array,
+    y: Array,
+    places: Array,
+    starts: Array,
+) -> int:
+    """List the runs of known samples as `Lines`, and return their number.
+
+    Each sample gets its place in `field`, or −1 among the `reach` that continue a periodic line.
+    """
+    size = n_runs = 0
+    for origin in origins:
+        in_run = False
+        for j in range(len(line)):
+            place = origin + offsets[j]
+            known = not np.isnan(field[place])
+            if known:
+                if not in_run:
+                    starts[n_runs] = size
+                    n_runs += 1
+                x[size], y[size] = line[j], field[place]
+                places[size] = place if reach <= j < len(line) - reach else -1
+                size += 1
+            in_run = known
+    starts[n_runs] = size
+    return n_runs
+
+
+@kernel
+def _scatter(slopes: Array, places: Array, starts: Array, total: Array, count: Array) -> bool:
+    """Add the slopes of all runs but lone samples at their places. Tell whether all are finite."""
+    finite = True
+    for run in range(len(starts) - 1):
+        if starts[run + 1] - starts[run] > 1:
+            for j in range(starts[run], starts[run + 1]):
+                finite &= np.isfinite(slopes[j])
+                if places[j] >= 0:
+                    total[places[j]] += slopes[j]
+                    count[places[j]] += 1
+    return finite
+
+
+def _spline_slopes(cells: Cells, monotone: bool, single: bool) -> Array:
+    """Return the spline's slope at each sample. At a kink on a node, take the mean slope.
 
     The line's own bounds would cut off an extremum in an end cell, which some line of a smooth
     field always has. So they apply only if it must be `monotone`.
     """
-    known, slopes = ~np.isnan(rows), np.full(rows.shape, np.nan)
-    if not known.any():
-        return slopes
-    opens = known.copy()
-    opens[:, 1:] &= ~known[:, :-1]
-    starts = np.append(np.flatnonzero(opens[known]), np.count_nonzero(known))
-    cells = Cells.of_points(np.broadcast_to(x, rows.shape)[known], rows[known], starts)
-    pieces = fit_spline(
-        cells, monotone=monotone, split=False, bounded=monotone, single=single
-    ).pieces
-    before, after = pieces.right[PAD - 1 : -PAD - 1], pieces.left[PAD:-PAD]
-    first, last = starts[:-1], starts[1:] - 1
-    found = 0.5 * (before + after)
-    found[first], found[last] = after[first], before[last]
-    if not np.isfinite(found).all():
-        raise ValueError(
-            "the derivatives of values overflow at this spacing of points; rescale them"
-        )
-    found[first[first == last]] = np.nan
-    slopes[known] = found
+    fit = fit_spline(cells, monotone=monotone, split=False, bounded=monotone, single=single)
+    slopes = np.empty(len(cells.secant) - 2 * PAD)
+    _mean_of_sides(len(slopes), *inside(cells.secant, fit.pieces.left, fit.pieces.right), slopes)
     return slopes
+
+
+@lanewise
+def _mean_of_sides(secant: Stream, left: Stream, right: Stream, out: Stream) -> None:
+    before = where(valid(secant[-1]), right[-1], left[0])
+    out[0] = 0.5 * (before + where(valid(secant[0]), left[0], before))

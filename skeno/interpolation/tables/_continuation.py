@@ -27,6 +27,11 @@ def check_extrapolate(extrapolate: Any, ways: Sequence[str] = (*DEGREES, "period
     return extrapolate
 
 
+def check_open_ends(extrapolate: Any) -> bool | str:
+    """Check the argument of a function that has no period, and for which None is False."""
+    return extrapolate is not None and check_extrapolate(extrapolate, [*DEGREES])
+
+
 def end_pieces(c: Array, breaks: Array, degree: int) -> Array:
     """Return the Taylor polynomials at both ends, as two pieces with the order of `c`."""
     ends = c[:, [0, -1]]

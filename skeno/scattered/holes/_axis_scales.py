@@ -21,9 +21,8 @@ def axis_scales(grid: Array, cells: Array) -> Array:
     """
     scales = np.sqrt(_bends(grid, cells))
     rims = np.array([np.isnan(_beside(grid, cells, axis, 1, 0)).sum() for axis in range(grid.ndim)])
-    scales /= np.cbrt(
-        rims / rims.max() + _ENDLESS**-3
-    )  # the root leaves oblong holes nearly as they are
+    # The root leaves oblong holes nearly as they are.
+    scales /= np.cbrt(rims / rims.max() + _ENDLESS**-3)
     return np.maximum(scales / scales.max(), 1 / _MOST_UNLIKE)
 
 

@@ -1,7 +1,7 @@
 """Fitting the trend's covariance by restricted maximum likelihood.
 
 The steps are Newton's, with the average information matrix in place of the Hessian [1]_,
-and are damped as by Levenberg and Marquardt. A search takes ten to twenty of them.
+and are damped as by Levenberg and Marquardt. A search takes up to a few dozen.
 
 .. [1] A. R. Gilmour, R. Thompson and B. R. Cullis, "Average information REML: an efficient
    algorithm for variance parameter estimation in linear mixed models", Biometrics 51 (1995),
@@ -50,6 +50,13 @@ def column_widths(X: Array) -> Array:
     varies = high - low > np.maximum(_ROUNDING * np.maximum(-low, high), _SMALLEST)
     span = np.where(varies, high - low, np.inf)
     return np.where(varies, ((X - low) / span).std(axis=0), 1) * span
+
+
+#: What the damping is multiplied by after a step. A worse one has cost a trial, so it counts most.
+_IF_LONG, _IF_BETTER, _IF_WORSE = 3, 1 / 4, 8
+#: A column has levels if each is read more often than this. It is irrational, so that no design
+#: has just that ratio.
+_REPEATS = np.e
 
 
 class _Trial(NamedTuple):
@@ -116,13 +123,14 @@ class _Search:
         best, damping = self.trial(self.centre), 1.0
         for _ in range(_MAX_STEPS):
             while abs(step := _step(best, damping)).max() > _LONGEST_STEP:
-                damping *= 3
+                damping *= _IF_LONG
             if -best.gradient @ step < _CONVERGED:
                 break
             new = self.trial(best.logs + step)
-            best, damping = (
-                (new, damping / 4) if new.cost < best.cost else (best, max(8 * damping, 1))
-            )
+            if new.cost < best.cost:
+                best, damping = new, damping * _IF_BETTER
+            else:
+                damping = max(damping * _IF_WORSE, 1)
         return best.cost, self.covariance(best.logs)
 
 
@@ -133,7 +141,7 @@ def _step(trial: _Trial, damping: float) -> Array:
 def fit_covariance(readings: Readings, widths: Array, guess: Array, isotropic: bool) -> Covariance:
     """Return the likeliest covariance of a few hundred readings, whose range is about 1.
 
-    The steepnesses start in the ratios of `guess`. If `isotropic`, they are all one.
+    The steepnesses start in the ratios of `guess`. If `isotropic`, they are all equal.
     """
     from scipy.spatial.distance import pdist
 
@@ -142,8 +150,10 @@ def fit_covariance(readings: Readings, widths: Array, guess: Array, isotropic: b
     starts = [Covariance(widths, ranges * steepness, softmax(logs)) for ranges, logs in _STARTS]
     smooth, rough = (_Search(readings, start, isotropic).run() for start in starts)
     best = rough[1] if rough[0] < smooth[0] - _CONVERGED else smooth[1]
+    if isotropic:
+        return best
     excess = np.array([*map(_excess_gap, (readings.X * (best.steepness / widths)).T)])
-    if isotropic or excess.max() <= 1:
+    if excess.max() <= 1:
         return best
     excess = np.maximum(excess, 1)
     start = best._replace(steepness=best.steepness / excess)
@@ -159,5 +169,5 @@ def _excess_gap(column: Array) -> float:
         return 0.0
     gap = float(np.median(gaps))
     n_levels = np.ptp(column) / gap + 1
-    repeated = len(column) > np.e * n_levels  # irrational, so that no design has just that ratio
+    repeated = len(column) > _REPEATS * n_levels
     return gap / min(_WIDEST_GAP, _GAP_A_LEVEL * n_levels if repeated else np.inf)
