@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .inputs import Labels, check_known_values, read_coordinates, read_labels, unwrap
-from .interpolation import check_extension, nearest_labels, resample
+from .inputs import Labels, check_dates, check_known_values, read_coordinates, read_labels, unwrap
+from .interpolation import check_extension, nearest_labels, refuse_boxed_numbers, resample
 from .scattered import GapAxis, fill_in_place, hole_options, read_limits
 from .support import Array
 
@@ -16,8 +16,6 @@ except ImportError as error:
     raise ImportError("skeno.pandas needs pandas; install skeno with the extra [pandas]") from error
 
 __all__ = ["Accessor"]
-
-_NUMBERS = "floating", "mixed-integer-float", "decimal"  # objects that would silently not be filled
 
 
 @pd.api.extensions.register_dataframe_accessor("skeno")
@@ -63,7 +61,7 @@ class Accessor:
         old, name = self._data.index, self._index_name()
         self._checked_labels()  # for its errors, which name the index
         new = _as_index(index, old)
-        x, new_x, _ = read_coordinates(old, new, (name, "index"))
+        x, new_x, _ = read_coordinates(old, new, (name, "the new index"))
         way = check_extension(extrapolate)
         columns = self._columns()
         found = _by_dtype(
@@ -153,8 +151,15 @@ def _as_index(labels: Any, old: Any) -> Any:
         labels = unwrap(labels, "index", fill=True)[0]
     new = pd.Index(labels if np.ndim(labels) else [labels])
     if isinstance(old, pd.DatetimeIndex | pd.PeriodIndex) and new.inferred_type == "string":
+        check_dates(new, "the new index")
         new = pd.DatetimeIndex(new, tz=getattr(old, "tz", None))
+    elif isinstance(old, pd.TimedeltaIndex) and new.inferred_type == "string":
+        new = pd.TimedeltaIndex(new)
     return new if new.name is not None else new.rename(old.name)
+
+
+def _name_of(column: Any) -> str:
+    return "the series" if column.name is None else f"column {column.name!r}"
 
 
 def _by_dtype(
@@ -165,12 +170,9 @@ def _by_dtype(
     """Apply `function` to the columns of numbers, as rows. Return the results by their places."""
     groups: dict[Any, list[int]] = {}
     for k, column in enumerate(columns):
-        if column.dtype.kind == "c" or (
-            column.dtype == object and pd.api.types.infer_dtype(column) in _NUMBERS
-        ):
-            raise ValueError(
-                f"column {column.name!r} has dtype {column.dtype}; convert it to floats first"
-            )
+        if column.dtype.kind == "c":
+            raise ValueError(f"{_name_of(column)} has dtype {column.dtype}; convert it to floats")
+        refuse_boxed_numbers(column, _name_of(column))
         if column.dtype.kind in "iuf" and wanted(column):
             single = column.dtype.kind == "f" and column.dtype.itemsize == 4
             groups.setdefault(np.float32 if single else np.float64, []).append(k)
@@ -178,9 +180,7 @@ def _by_dtype(
     for dtype, places in groups.items():
         rows = np.array([columns[k].to_numpy(dtype, na_value=np.nan) for k in places])
         for k, row in zip(places, rows):
-            check_known_values(
-                row, "the series" if columns[k].name is None else f"column {columns[k].name!r}"
-            )
+            check_known_values(row, _name_of(columns[k]))
         for k, row in zip(places, function(rows)):
             plain = isinstance(columns[k].dtype, np.dtype)
             found[k] = row if plain else pd.arrays.FloatingArray(row, np.isnan(row))

@@ -120,3 +120,10 @@ def test_integer_labels_keep_all_their_digits():
     series = pd.Series(steps**2.0, start + steps)
     assert_allclose(series.skeno.interp(start + np.array([1, 10, 13])), [1, 100, np.nan])
     assert_allclose(series.where(steps != 7).skeno.fill_gaps(), series)
+
+
+def test_strings_are_read_as_the_kind_of_the_index():
+    series = pd.Series([0.0, 2], pd.to_timedelta(["0h", "1h"]))
+    assert_allclose(series.skeno.interp("30min"), 1)
+    with pytest.raises(ValueError, match="'1h', which is no date"):
+        series.set_axis(pd.date_range("2020", periods=2)).skeno.interp("1h")

@@ -16,7 +16,7 @@ from ._coordinates import (
     read_nodes,
     read_period,
 )
-from ._labels import Labels, as_duration, read_labels, read_length
+from ._labels import Labels, as_duration, check_dates, read_labels, read_length
 from ._libraries import classes, is_frame, is_sparse
 from ._reader import read, unwrap
 from ._sklearn import (
@@ -29,7 +29,7 @@ from ._sklearn import (
     validate_shape,
 )
 from ._times import Origin, holds_times, is_zoned, marked_utc, origin_of, to_seconds, to_times
-from ._units import OWN_UNIT
+from ._units import OWN_UNIT, unit_of
 
 __all__ = [
     "MAX_MAGNITUDE",
@@ -41,6 +41,7 @@ __all__ = [
     "as_duration",
     "as_real_array",
     "as_rows",
+    "check_dates",
     "check_finite",
     "check_known_values",
     "check_weights",
@@ -63,6 +64,7 @@ __all__ = [
     "score_weights",
     "to_seconds",
     "to_times",
+    "unit_of",
     "unnamed_rows",
     "unwrap",
     "unwrap_rows",

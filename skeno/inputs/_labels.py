@@ -2,7 +2,9 @@
 
 import datetime
 import math
+import re
 import sys
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,3 +74,13 @@ def as_duration(length: Any, name: str) -> Any:
         raise ValueError(
             f"{name} is no duration of fixed length, such as '3h': {length!r}"
         ) from error
+
+
+def check_dates(strings: Iterable[Any], name: str) -> None:
+    """Refuse strings without a year, such as "1h", which pandas would take for a time in year 1."""
+    for text in strings:
+        if isinstance(text, str) and text != "NaT" and not re.search(r"\d{4}", text):
+            raise ValueError(
+                f"{name} holds {str(text)!r}, which is no date with a year; for even steps, pass "
+                "a date_range"
+            )

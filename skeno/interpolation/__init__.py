@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from ._interpolator import ENOInterpolator as ENOInterpolator
     from ._labelled import check_extension as check_extension
     from ._labelled import nearest_labels as nearest_labels
+    from ._labelled import refuse_boxed_numbers as refuse_boxed_numbers
     from ._reconstruct import reconstruct as reconstruct
     from ._refine import refine as refine
     from ._remap import remap as remap
@@ -23,7 +24,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
     submod_attrs={
         "_grid_spline": ["GridSpline"],
         "_interpolator": ["ENOInterpolator"],
-        "_labelled": ["check_extension", "nearest_labels"],
+        "_labelled": ["check_extension", "nearest_labels", "refuse_boxed_numbers"],
         "_reconstruct": ["reconstruct"],
         "_refine": ["refine"],
         "_remap": ["remap"],

@@ -1,4 +1,4 @@
-"""What the accessors of xarray and pandas share: their `extrapolate`, and the nearest label."""
+"""What the accessors of xarray and pandas share: checks, and the nearest label."""
 
 from typing import Any
 
@@ -7,11 +7,21 @@ import numpy as np
 from ..support import Array
 from .tables._continuation import check_open_ends
 
+_BOXED = "floating", "mixed-integer-float", "decimal"
+
 
 def check_extension(extrapolate: Any) -> str | bool:
     """Return False, "linear" or "constant". True means "linear", since a cubic would run away."""
     way = check_open_ends(extrapolate)
     return "linear" if way is True else way
+
+
+def refuse_boxed_numbers(values: Any, name: str) -> None:
+    """Refuse fractions that are held as objects. They would silently be treated as strings."""
+    import pandas as pd
+
+    if values.dtype.kind == "O" and pd.api.types.infer_dtype(values) in _BOXED:
+        raise ValueError(f"{name} has dtype {values.dtype}; convert it to floats first")
 
 
 def nearest_labels(old: Array, new: Array, outside: bool, period: float | None = None) -> Array:

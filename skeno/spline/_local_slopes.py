@@ -6,12 +6,12 @@ rough data they keep within the limits of the network's slopes.
 
 import numpy as np
 
-from ..kernels import Lanes, Stream, lanewise, maximum, minimum, total
+from ..kernels import Lanes, Stream, lanewise, maximum, minimum, total, where
 from ..stencils import differences
 from ..support import Array
 from ._candidates import filled, own_limits
 from ._cells import PAD, Cells, inside
-from ._columns import TINY, clipped, or_else, outward
+from ._columns import TINY, clipped, or_else, outward, valid
 
 #: Each third difference counts as at least this share of their sum. Two sides of a kink that are
 #: both straight then get like weights, which rounding would otherwise choose.
@@ -19,6 +19,9 @@ _LEAST_THIRD = 1e-3
 #: A cubic with less than this share of the best one's weight gets none, so that nothing leaks
 #: across a break.
 _LEAST_WEIGHT = 1e-3
+#: Across either cell beside it, a slope rises by at most this many times what the four nearest
+#: cells do together. Or else a wide cell would magnify the noise in a narrow one.
+_MOST_RISE = 1.5
 
 
 def _cubics(h: list[Lanes], d: list[Lanes]) -> tuple[list[Lanes], list[Lanes], Lanes]:
@@ -50,7 +53,10 @@ def _write_slopes(width: Stream, secant: Stream, out: Stream) -> None:
     least = minimum(*errors)
     weights = [maximum((least / error) ** 2 - _LEAST_WEIGHT, 0) for error in errors]
     mean = total([w * or_else(slope, 0) for w, slope in zip(weights, slopes)]) / total(weights)
-    out[0] = clipped(or_else(mean, lower), *own_limits(filled(d), d, averages=False))
+    slope = clipped(or_else(mean, lower), *own_limits(filled(d), d, averages=False))
+    rises = total([or_else(abs(d[k]) * h[k], 0) for k in range(1, 5)])
+    most = _MOST_RISE * rises / maximum(*(where(valid(d[k]), h[k], TINY) for k in (2, 3)))
+    out[0] = clipped(slope, -most, most)
 
 
 def local_slopes(cells: Cells) -> Array:

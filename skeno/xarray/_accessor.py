@@ -5,7 +5,7 @@ from typing import Any
 
 import xarray as xr
 
-from ..interpolation import check_extension
+from ..interpolation import check_extension, refuse_boxed_numbers
 from ..scattered import hole_options
 from ..support import check_flag
 from ._coordinates import check_periods
@@ -65,7 +65,8 @@ class Accessor:
             The period of each coordinate that has one, such as ``{"lon": 360}``.
         along : hashable, optional
             The dimension of the columns, for a coordinate that differs between them. By default it
-            is the vertical one, or else the only one along which that coordinate rises or falls.
+            is the vertical one, by a name such as "lev" or "z" or by CF's attributes, or else the
+            only one along which that coordinate rises or falls.
         **coords_kwargs
             The keyword form of `coords`.
 
@@ -73,10 +74,14 @@ class Accessor:
         -------
         DataArray or Dataset
             A new value is NaN if a node beside it is. Strings, booleans and CF flags come from the
-            nearest node, but are dropped along a coordinate that differs between columns. CF bounds
-            are dropped.
+            nearest node. Those and times are dropped along a coordinate that differs between
+            columns. CF bounds are dropped.
         """
         coords = _either(coords, coords_kwargs, "coords")
+        if isinstance(coords.get("method"), str):
+            raise ValueError(
+                "interp has no method to choose; monotone=True is the nearest to linear"
+            )
         options = {
             "monotone": check_flag(monotone, "monotone"),
             "extrapolate": check_extension(extrapolate),
@@ -147,7 +152,7 @@ class Accessor:
         DataArray or Dataset
             The mean over the part of each new cell that has data, or NaN if none has. The new
             coordinates are the cells' centres, with new bounds where there were old ones. Other
-            coordinates along those dimensions are dropped, and so are strings, dates and CF flags.
+            coordinates along those dimensions are dropped, and so are strings, times and CF flags.
         """
         edges, monotone = _either(edges, edges_kwargs, "edges"), check_flag(monotone, "monotone")
         return self._run(
@@ -186,7 +191,7 @@ class Accessor:
         Returns
         -------
         DataArray or Dataset
-            A filled copy. Variables that hold no floats are as they were.
+            Filled copies of the variables that hold floats. The others pass through.
         """
         given: Any = dim
         names = list(given) if isinstance(dim, Iterable) and not isinstance(dim, str) else [given]
@@ -200,7 +205,11 @@ class Accessor:
         )
 
     def _run(self, job: Callable[[xr.Dataset], xr.Dataset]) -> Any:
-        if isinstance(self._data, xr.Dataset):
+        is_dataset = isinstance(self._data, xr.Dataset)
+        for name, array in self._data.items() if is_dataset else [(None, self._data)]:
+            if array.dtype == object and not array.chunks:
+                refuse_boxed_numbers(array.values.ravel(), repr(name) if is_dataset else "the data")
+        if is_dataset:
             return job(self._data)
         out = job(self._data.to_dataset(name=_THE_ARRAY))
         if _THE_ARRAY not in out:

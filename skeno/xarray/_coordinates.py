@@ -1,6 +1,5 @@
 """Finding and checking the coordinates that the user names, and their periods and bounds."""
 
-import contextlib
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -8,11 +7,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..inputs import as_duration, read_labels, read_period, unwrap
+from ..inputs import as_duration, check_dates, read_labels, read_period, unwrap
+from ..interpolation import nearest_labels
 from ..support import Array
 
 #: A gap in a period that is this many times as wide as any other lies outside the data.
 _REGIONAL = 5
+#: Labels in float64 often come from a few sums and products, and are then off by about this share.
+_COMPUTED = 1e-15
 _CURVILINEAR = (
     "For a curvilinear grid, fit a ScatterRegressor to the points, or work along its dimensions"
 )
@@ -55,11 +57,29 @@ class Axis(NamedTuple):
     @property
     def opening(self) -> int | None:
         """If the data covers only a region of its period, the node after the part without any."""
-        if self.period is None or len(self.places) < 3:
-            return None
+        if self.period is None or len(self.places) < 2:
+            return 0 if self.period else None
         seam = self.period - abs(self.places[-1] - self.places[0])
         gaps = np.append(seam, abs(np.diff(self.places)))
         return int(gaps.argmax()) if gaps.max() > _REGIONAL * np.sort(gaps)[-2] else None
+
+
+def snapped(new: Array, old: Array, period: float | None, eps: float) -> Array:
+    """Put new places onto the old ones, in any turn, that they miss only by a rounding of `eps`."""
+    if not len(old):
+        return new
+    new, rising = np.asarray(new, np.float64), np.sort(old).astype(np.float64)
+    with np.errstate(invalid="ignore"):
+        nearest = rising[nearest_labels(rising, new, True, period)]
+        miss = new - nearest - (period * np.rint((new - nearest) / period) if period else 0)
+        slack = eps * np.maximum(abs(new), abs(rising).max())
+        return np.where(np.isfinite(new) & (abs(miss) <= slack), nearest, new)
+
+
+def coarsest_rounding(*labels: Any) -> float:
+    """Return how far labels that are meant to be equal may differ, as a share of their size."""
+    floats = [x.dtype for x in labels if isinstance(x.dtype, np.dtype) and x.dtype.kind == "f"]
+    return max([_COMPUTED, *(float(np.finfo(dtype).eps) for dtype in floats)]) * bool(floats)
 
 
 def read_axes(
@@ -129,17 +149,23 @@ def kept_attributes(variable: xr.Variable) -> dict[Any, Any]:
     return {k: v for k, v in variable.attrs.items() if k not in ("bounds", "actual_range")}
 
 
-def as_labels(given: Any, like: Any, name: str) -> Any:
-    """Return new labels in a form that xarray holds. Strings become dates `like` the old ones."""
+def as_labels(given: Any, like: Any, name: str, unit: Any = None) -> Any:
+    """Return new labels in a form that xarray holds. Strings become times `like` the old ones.
+
+    Quantities are converted to `unit`, and are refused without one.
+    """
     if isinstance(given, pd.Index) and given.inferred_type != "string":
         return given
-    with contextlib.suppress(ValueError):  # such as a ragged list, which the reader names
-        if (array := np.asarray(given)).size and isinstance(array.flat[0], str):
-            return _dates(array, like, name)
-    return unwrap(given, name, fill=True)[0]
+    labels = unwrap(given, name, unit, fill=True)[0]
+    is_text = labels.size and isinstance(labels.flat[0], str)
+    return _times(labels, like, name) if is_text else labels
 
 
-def _dates(strings: Array, like: Any, name: str) -> Any:
+def _times(strings: Array, like: Any, name: str) -> Any:
+    if isinstance(like, pd.TimedeltaIndex):
+        return pd.to_timedelta(strings.ravel()).to_numpy().reshape(strings.shape)
+    if isinstance(like, xr.CFTimeIndex | pd.DatetimeIndex):
+        check_dates(strings.flat, name)
     if isinstance(like, xr.CFTimeIndex):
         options = {"periods": 1, "calendar": like.calendar, "use_cftime": True}
         return np.reshape(

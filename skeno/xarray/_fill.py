@@ -27,12 +27,13 @@ def fill_gaps(
     check_distinct(names, [axis.dim for axis in axes])
     limits = read_limits(max_distance, max_gap, [axis.timed for axis in axes])
     limits = limits.widened(slack=max(axis.rounding for axis in axes))
-    along = {axis.dim: GapAxis.of(axis.places, axis.period) for axis in axes}
+    along = {axis.dim: _gap_axis(axis) for axis in axes}
     for axis in axes:
         if along[axis.dim].overlaps:
             raise ValueError(
                 f"{axis.name!r} spans more than its period; drop the cells that repeat others"
             )
+    shifts = {axis.dim: axis.opening for axis in axes if axis.opening}
     labels = {*names, *map(bounds_name, data.variables.values())}
     filled = {}
     for name, array in data.data_vars.items():
@@ -44,12 +45,22 @@ def fill_gaps(
             )
             result = apply(
                 functools.partial(by_parts, function),
-                [variable],
+                [variable.roll({d: -k for d, k in shifts.items() if d in dims})],
                 [dims],
                 {dim: data.sizes[dim] for dim in dims},
             )
-            filled[name] = in_place_of(result, variable, {})
+            filled[name] = in_place_of(result, variable, {}).roll(
+                {d: k for d, k in shifts.items() if d in dims}
+            )
     return data.assign(filled)
+
+
+def _gap_axis(axis: Axis) -> GapAxis:
+    """A region has no period. One that lies across the seam starts after its opening."""
+    if axis.opening is None or axis.period is None:
+        return GapAxis.of(axis.places, axis.period)
+    turn = np.copysign(axis.period, axis.places[-1] - axis.places[0])
+    return GapAxis.of(np.append(axis.places[axis.opening :], axis.places[: axis.opening] + turn))
 
 
 def _fill(values: Array, axes: list[GapAxis], limits: Limits, options: Options) -> Array:

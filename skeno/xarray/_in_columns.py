@@ -13,7 +13,10 @@ from ..support import Array
 from ._apply import apply, by_parts, in_place_of
 
 #: What models call their vertical dimension, besides anything with "lev" or "layer" in it.
-_VERTICAL = {"z", "k", "eta", "sigma", "hybrid", "s_rho", "s_w", "bottom_top", "depth", "height"}
+_VERTICAL = {"z", "k", "sigma", "hybrid", "s_rho", "s_w", "bottom_top", "depth", "height"}
+#: A dimension may be that of the columns if this share of its lines is in order. Asking for all
+#: would let one bad reading rule out the true one, and leave another.
+_MOSTLY = 0.5
 _ROUNDING = 1e-9  # of the way to a missing value; a level this near to a known one is that one
 
 
@@ -31,7 +34,8 @@ def column_dimension(data: xr.Dataset, name: Hashable, along: Hashable | None) -
     if len(found) != 1:  # lazy data is read only at its start
         start = tuple(slice(sizes[0]) for sizes in coordinate.chunks or ())
         lines = coordinate[start].compute()
-        found = [dim for dim in dims if _is_ordered(lines, dim)]
+        shares = {dim: _ordered_share(lines, dim) for dim in dims}
+        found = [dim for dim in dims if shares[dim] >= _MOSTLY]
     if len(found) != 1:
         raise ValueError(
             f"{name!r} rises or falls along {tuple(found) or 'none'} of its dimensions "
@@ -50,13 +54,14 @@ def _is_vertical(dim: Hashable, attrs: dict[Any, Any]) -> bool:
     return by_name or attrs.get("axis") == "Z" or "positive" in attrs
 
 
-def _is_ordered(coordinate: xr.Variable, dim: Hashable) -> bool:
+def _ordered_share(coordinate: xr.Variable, dim: Hashable) -> float:
+    """Return the share of the lines that rise or fall, among those that vary."""
     lines = coordinate.transpose(..., dim).values
     rises, falls = (
         (a > b).any(axis=-1)
         for a, b in ((lines[..., 1:], lines[..., :-1]), (lines[..., :-1], lines[..., 1:]))
     )
-    return bool((rises | falls).any() and not (rises & falls).any())
+    return np.count_nonzero(rises ^ falls) / max(np.count_nonzero(rises | falls), 1)
 
 
 def in_columns(

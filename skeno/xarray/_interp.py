@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..inputs import unit_of
+from ..support import warn
 from ._apply import in_order_of, is_numeric, is_real
 from ._coordinates import (
     Axis,
@@ -56,17 +58,23 @@ def _target(data: xr.Dataset, name: Hashable, given: Any) -> xr.DataArray:
         and np.ndim(given[1])
     ):
         given = xr.Variable(*given)
+    unit = unit_of(data[name].data)
     if isinstance(given, xr.DataArray | xr.Variable):
         target = xr.DataArray(given) if isinstance(given, xr.Variable) else given
-        return (
-            target.copy(data=np.asarray(as_labels(target.values, like, where)))
-            if target.dtype.kind in "UT"
-            else target
-        )
-    labels = as_labels(given, like, where)
+        _compare_units(data[name].attrs.get("units"), target.attrs.get("units"), name)
+        if target.dtype.kind in "UT" or unit_of(target.data) is not None:
+            return target.copy(data=np.asarray(as_labels(target.data, like, where, unit)))
+        return target
+    labels = as_labels(given, like, where, unit)
     if labels.ndim > 1:
         raise ValueError(f"{where} has {labels.ndim} axes; name them, by giving it as a DataArray")
     return xr.DataArray(xr.Variable([name] * labels.ndim, labels))
+
+
+def _compare_units(old: Any, new: Any, name: Hashable) -> None:
+    """Only warn, since one unit has many spellings. Those of degrees are too many even for that."""
+    if old and new and old != new and not all(str(u).startswith("deg") for u in (old, new)):
+        warn(f"{name!r} has the units {old!r}, but its new labels {new!r}; nothing is converted")
 
 
 def _check_aligned(

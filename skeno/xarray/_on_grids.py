@@ -11,7 +11,7 @@ from ..inputs import integer_origin, origin_of, read_coordinates, result_type, t
 from ..interpolation import GridSpline, nearest_labels
 from ..support import Array
 from ._apply import apply, batches, in_place_of, is_numeric
-from ._coordinates import Axis
+from ._coordinates import Axis, coarsest_rounding, snapped
 
 #: The most values that one spline takes, and the most that it gives. Larger ones are no faster.
 _BATCH, _RESULTS = 1 << 17, 1 << 20
@@ -30,18 +30,22 @@ class Move(NamedTuple):
     def of(cls, axis: Axis, target: xr.Variable) -> "Move":
         """Convert times. Plain numbers stay numbers, and so stay lazy."""
         old, new = np.asarray(axis.labels), target
-        if not axis.timed and target.dtype.kind in "iuf" and not integer_origin(old):
-            if old.dtype == np.float32:  # so that the same label in float64 meets its node
-                new = new.astype(np.float32)
-        else:
+        eps = 0.0 if axis.timed else coarsest_rounding(old, target)
+        if axis.timed or target.dtype.kind not in "iuf" or integer_origin(old):
             labels = target.to_index() if target.ndim == 1 else target.values
             names = f"the coordinate {axis.name!r}", f"the new {axis.name!r}"
             old, numbers, _ = read_coordinates(axis.labels, labels, names)
             new = xr.Variable(target.dims, numbers)
-        if axis.opening == 0 and axis.period:  # a region: go to the nearest turn, but not round
-            turns = np.rint((new - (old[0] + old[-1]) / 2) / axis.period)
-            return cls(axis.dim, old, new - axis.period * turns, None)
-        return cls(axis.dim, old, new, axis.period)
+        is_regional = axis.opening == 0
+
+        def placed(x: Array) -> Array:
+            x = snapped(x, old, axis.period, eps)
+            if is_regional and axis.period:  # go to the nearest turn, but not round
+                return x - axis.period * np.rint((x - (old[0] + old[-1]) / 2) / axis.period)
+            return x
+
+        new = xr.apply_ufunc(placed, new, dask="parallelized", output_dtypes=[np.float64])
+        return cls(axis.dim, old, new, None if is_regional else axis.period)
 
 
 class _Spline(NamedTuple):

@@ -16,6 +16,7 @@ from ._coordinates import (
     as_labels,
     bounds_name,
     check_distinct,
+    coarsest_rounding,
     find,
     kept_attributes,
     read_axes,
@@ -23,6 +24,8 @@ from ._coordinates import (
 
 _TOUCHING = 1e-3  # of a cell: bounds that miss each other by less, as in float32, meet
 _CLOSED = 1.5  # in steps: centres this near across the seam go all the way round a period
+#: A row without bounds reaches a pole that is within this share of it. A Gaussian grid's has 0.24.
+_POLAR = 1 / 3
 
 
 def remap(
@@ -51,7 +54,7 @@ def remap(
         coords[axis.name] = centres
     variables = {}
     for name, array in data.data_vars.items():
-        variable, dims = array.variable, [dim for dim in cells if dim in array.dims]
+        variable, dims = array.variable, [dim for dim in array.dims if dim in cells]
         if (
             dims
             and variable.dtype.kind in "biufc"
@@ -112,13 +115,21 @@ def _cells(data: xr.Dataset, axis: Axis, edges: Any, is_latitude: bool) -> AxisC
         old = _midway(axis)
     if axis.period and abs(abs(old[-1] - old[0]) - axis.period) < _TOUCHING * abs(old[1] - old[0]):
         old[-1] = old[0] + np.copysign(axis.period, old[-1] - old[0])
+    given = [edges, coordinate, *([data[name]] if name in data.variables else [])]
+    eps = 0.0 if axis.timed else coarsest_rounding(*given)
+    rounding = 2 * eps * max(abs(old).max(), abs(new).max())  # at both ends of a cell
     if not is_latitude:
-        return AxisCells(old, new, axis.period)
+        return AxisCells(old, new, axis.period, rounding)
     quarter = np.pi / 2 if str(coordinate.attrs.get("units")).startswith("rad") else 90
     if axis.timed or axis.period or abs(axis.places).max() > quarter * (1 + _TOUCHING):
         raise ValueError(f"latitude={axis.name!r} must lie within ±90 degrees, with no period")
-    old, new = (np.sin(x.clip(-quarter, quarter) * (np.pi / 2 / quarter)) for x in (old, new))
-    return AxisCells(old, new, None)
+    if name not in data.variables:
+        for end, inner in ((0, 1), (-1, -2)):
+            if quarter - abs(old[end]) < _POLAR * abs(old[end] - old[inner]):
+                old[end] = np.copysign(quarter, old[end])
+    radian = np.pi / 2 / quarter
+    old, new = (np.sin(x.clip(-quarter, quarter) * radian) for x in (old, new))
+    return AxisCells(old, new, None, rounding * radian)
 
 
 def _pairs(bounds: xr.Variable, axis: Axis, name: Hashable) -> Array:

@@ -304,3 +304,9 @@ def test_bad_tables_are_named(points, values, options, message):
 def test_bad_queries_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call(GridSpline((X, Y), PLANE))
+
+
+def test_wide_cells_do_not_magnify_the_rounding_in_narrow_ones(rng):
+    x, points = np.array([0, 0.001, 0.002, 1, 1.001, 1.002]), rng.random((2000, 2))
+    plane = GridSpline((x, x), (300 + x[:, None] + x).astype("f4"))
+    assert_allclose(plane(points), 300 + points.sum(axis=1), rtol=0, atol=0.02)

@@ -78,3 +78,11 @@ def test_limits_allow_for_the_rounding_of_float32_coordinates(limit):
         line = xr.DataArray(np.where(np.arange(count) % 2, np.nan, 1), {"x": x})
         assert line.skeno.fill_gaps("x", **limit).notnull().all()
         assert line.to_series().skeno.fill_gaps(**limit).notna().all()
+
+
+@pytest.mark.parametrize("west", [0, 330])
+def test_a_region_is_not_filled_round_its_period(west):
+    values = np.array([np.nan, 3, 4, np.nan, 6, 7, np.nan])
+    data = xr.DataArray(values, {"lon": (west + 10 * np.arange(7)) % 360}, "lon")
+    filled = data.sortby("lon").skeno.fill_gaps("lon", periods={"lon": 360})
+    assert_allclose(filled.sel(lon=data.lon), [3, 3, 4, 5, 6, 7, 7])

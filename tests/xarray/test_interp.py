@@ -245,3 +245,47 @@ def test_integer_labels_keep_all_their_digits():
     assert_allclose(found, [1, 100, np.nan])
     assert_array_equal(found.t, new)
     assert_allclose(data.where(steps != 7).skeno.fill_gaps("t", max_gap=5), data)
+
+
+def line(values, **coords):
+    return xr.DataArray(values, coords, list(coords))
+
+
+def test_a_region_may_be_one_or_two_columns_wide():
+    options = {"periods": {"lon": 360}}
+    two = line([1.0, 2], lon=[10, 10.25]).skeno.interp(lon=[200, 370.05], **options)
+    assert_allclose(two, [np.nan, 1.2])
+    assert_allclose(line([1.0], lon=[10]).skeno.interp(lon=[200, 370], **options), [np.nan, 1])
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+@pytest.mark.parametrize("count", [50, 3600])
+def test_a_label_that_differs_by_rounding_meets_its_node(count, dtype, rng):
+    values = np.where(np.arange(count) % 2, np.nan, rng.random(count))
+    data = line(values, lon=np.arange(count) * 0.1 - 179.9)
+    new = (data.lon.values % 360).round(1).astype(dtype)
+    assert_allclose(data.skeno.interp(lon=new, periods={"lon": 360}), values)
+
+
+def test_units_of_new_labels_are_converted_refused_or_warned_of():
+    units = pytest.importorskip("pint").UnitRegistry()
+    data = xr.DataArray([[0, 1, 2.0]] * 2, dims=["c", "lev"])
+    heights = data.copy(data=data.values * 1000 * units.m)
+    assert_allclose(data.assign_coords(h=heights).skeno.interp(h=[1.5] * units.km), 1.5)
+    plain = line([0.0, 1], p=("p", [0, 1000], {"units": "Pa"}))
+    with pytest.raises(ValueError, match="no unit to convert it to"):
+        plain.skeno.interp(p=[1] * units.hPa)
+    with pytest.warns(UserWarning, match="units 'Pa', but its new labels 'hPa'"):
+        plain.skeno.interp_like(line([0.0], p=("p", [5], {"units": "hPa"})))
+
+
+def test_what_would_be_misread_is_refused():
+    heights = xr.DataArray([[0, 100, 200, 300.0], [10, 110, 105, 310]], dims=["station", "n"])
+    with pytest.raises(ValueError, match="name the one to go along"):
+        heights.assign_coords(h=heights).skeno.interp(h=[5])
+    with pytest.raises(ValueError, match="dtype object; convert it to floats"):
+        line(np.array([0.0, 1], object), x=[0, 1]).skeno.interp(x=[0.4])
+    with pytest.raises(ValueError, match="'1h', which is no date"):
+        line([0.0, 1], t=np.array(["2020", "2021"], "M8[ns]")).skeno.interp(t="1h")
+    with pytest.raises(ValueError, match="no method to choose"):
+        line([0.0, 1], x=[0, 1]).skeno.interp(x=0.5, method="cubic")

@@ -110,3 +110,26 @@ def test_errors_name_the_cause(climate, select, arguments, message):
 def test_stale_bounds_are_refused(climate):
     with pytest.raises(ValueError, match="'lat' lies outside its bounds"):
         climate.assign_coords(lat=climate.lat.copy(data=climate.lat / 2)).skeno.remap(lat=[0, 9])
+
+
+@pytest.mark.parametrize(("dtype", "turn"), [("f8", 360), ("f4", 0), ("f4", 360)])
+def test_rounded_edges_give_land_no_value(dtype, turn):
+    values = np.where(np.arange(120) // 3 % 2, np.nan, 1.0) * np.ones((4, 1))
+    lon = (turn - 99.95 + 0.1 * np.arange(120)).astype(dtype)
+    data = xr.DataArray(values, {"y": range(4), "lon": lon}, ["y", "lon"])
+    edges = {"lon": np.linspace(-100.3, -88, 42)}
+    for more in ({}, {"y": [-0.5, 3.5]}):
+        found = data.skeno.remap(edges | more, periods={"lon": 360})
+        assert_allclose(found[0], np.where(np.arange(41) % 2, 1, np.nan))
+
+
+def test_the_order_of_the_keywords_does_not_count(rng):
+    data = xr.DataArray(rng.random((9, 9)), {"y": range(9), "x": range(9)}, ["y", "x"])
+    edges = np.linspace(-0.5, 8.5, 21)
+    assert_allclose(data.skeno.remap(y=edges, x=edges), data.skeno.remap(x=edges, y=edges), 0)
+
+
+def test_a_gaussian_grid_reaches_the_poles():
+    lat = np.degrees(np.arcsin(np.polynomial.legendre.leggauss(48)[0]))
+    data = xr.DataArray(np.ones(48), {"lat": lat}, "lat")
+    assert_allclose(data.skeno.remap(lat=np.linspace(-90, 90, 361), latitude="lat"), 1)

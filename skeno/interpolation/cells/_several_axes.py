@@ -13,6 +13,7 @@ from ...support import Array
 from .._remap import remap
 
 _SLIVER = 1e-9  # the least share of a cell that counts as sea if it has a value at all
+_MOST_ROUNDING = 0.01  # of a new cell: a larger overlap is meant, however coarse the edges' type
 
 
 class AxisCells(NamedTuple):
@@ -21,6 +22,16 @@ class AxisCells(NamedTuple):
     old: Array
     new: Array
     period: float | None
+    rounding: float  #: how much of an overlap may come from the rounding of edges
+
+    def overlap(self, known: Array) -> Array:
+        """Tell which new cells overlap old ones that are `known`, along the last axis."""
+        falls = self.old[0] > self.old[-1]
+        cells, known = (
+            (self._replace(old=self.old[::-1]), known[..., ::-1]) if falls else (self, known)
+        )
+        lengths = abs(np.diff(cells.integrals(known, 0)[1], axis=-1))
+        return lengths >= np.minimum(self.rounding, _MOST_ROUNDING * abs(np.diff(self.new)))
 
     def integrals(self, density: Array, beyond: float) -> tuple[Array, Array]:
         """Integrate rows from the first of rising old edges, to each old edge and each new one.
@@ -41,15 +52,19 @@ class AxisCells(NamedTuple):
 def remap_axes(values: Array, axes: Sequence[AxisCells], monotone: bool) -> Array:
     """Remap the last axes. A new cell gets the mean of its part that has data, by area."""
     missing = np.isnan(values)
-    sea = 1.0 - missing if len(axes) > 1 and missing.any() else None
+    has_land = bool(missing.any())
+    sea = 1.0 - missing if len(axes) > 1 and has_land else None
     for k, cells in enumerate(axes, -len(axes)):
+        rows = np.moveaxis(values, k, -1)
+        known = ~np.isnan(rows) if has_land else np.ones(rows.shape[-1], bool)
         if sea is None:
-            values = remap(
-                values, cells.old, cells.new, axis=k, monotone=monotone, period=cells.period
-            )
+            rows = remap(rows, cells.old, cells.new, monotone=monotone, period=cells.period)
         else:
-            rows = _remap_sea(np.moveaxis(values, k, -1), np.moveaxis(sea, k, -1), cells, monotone)
-            values, sea = (np.moveaxis(array, -1, k) for array in rows)
+            rows, shares = _remap_sea(rows, np.moveaxis(sea, k, -1), cells, monotone)
+        np.copyto(rows, np.nan, where=~cells.overlap(known))
+        values = np.moveaxis(rows, -1, k)
+        if sea is not None:
+            sea = np.moveaxis(np.where(np.isnan(rows), 0, np.maximum(shares, _SLIVER)), -1, k)
     return values
 
 
@@ -67,4 +82,4 @@ def _remap_sea(values: Array, sea: Array, cells: AxisCells, monotone: bool) -> t
         values, old, new, monotone=monotone, period=cells.period and max(cells.period, old.max())
     )
     shares = np.diff(cells.integrals(sea, 0)[1], axis=-1) / np.diff(cells.new)
-    return means, np.where(np.isnan(means), 0, np.maximum(shares, _SLIVER))
+    return means, shares
