@@ -42,19 +42,20 @@ __all__ = ["SkenoCodec"]
 def _checked(options: dict[str, Any]) -> dict[str, Any]:
     if (
         "tolerance" not in options
-        or set(options) - {"tolerance", "rewritable", "keep", "relative"}
+        or set(options) - {"tolerance", "rewritable", "keep", "relative", "fast"}
         or check_relative(options.get("relative", False)) is True
     ):
         raise ValueError(
             "the skeno codec's configuration needs an absolute 'tolerance', since a chunk does "
             "not know the array's range, or relative='pointwise'. It may have 'rewritable', "
-            f"'keep' and, in Zarr v2, 'dtype'; got {options!r}"
+            f"'keep', 'fast' and, in Zarr v2, 'dtype'; got {options!r}"
         )
     return {
         "tolerance": check_real(options["tolerance"], "tolerance", 0),
         "rewritable": check_flag(options.get("rewritable", True), "rewritable"),
         "keep": check_keep(options.get("keep")) or None,
         "relative": check_relative(options.get("relative", False)),
+        "fast": check_flag(options.get("fast", False), "fast"),
     }
 
 
@@ -71,7 +72,7 @@ def _checked_dtype(dtype: Any) -> str | None:
 
 def _configuration(codec: Any) -> dict[str, Any]:
     """Options that are at their defaults stay out of the metadata, as in skeno 0.1."""
-    later = {"keep": list(codec.keep or ()), "relative": codec.relative}
+    later = {"keep": list(codec.keep or ()), "relative": codec.relative, "fast": codec.fast}
     return {"tolerance": codec.tolerance, "rewritable": codec.rewritable} | {
         k: v for k, v in later.items() if v
     }
@@ -79,7 +80,7 @@ def _configuration(codec: Any) -> dict[str, Any]:
 
 def _coder(codec: Any, fill: Any = None) -> ChunkCoder:
     return ChunkCoder(
-        codec.tolerance, codec.rewritable, codec.keep or (), bool(codec.relative), fill
+        codec.tolerance, codec.rewritable, codec.keep or (), bool(codec.relative), codec.fast, fill
     )
 
 
@@ -99,6 +100,8 @@ class SkenoCodec(ArrayBytesCodec):
         see xarray's `_FillValue` or `missing_value`, so name those here.
     relative : False or "pointwise", default=False
         Read `tolerance` as a share of each value.
+    fast : bool, default=False
+        As in `skeno.compress`: quicker to write and to read, but larger.
 
     Notes
     -----
@@ -123,6 +126,7 @@ class SkenoCodec(ArrayBytesCodec):
     _: dataclasses.KW_ONLY
     keep: Any = None
     relative: bool | str = False
+    fast: bool = False
 
     is_fixed_size = False
 
@@ -183,6 +187,7 @@ class _Numcodec(Codec):
 
     codec_id = "skeno"
     dtype: str | None = None
+    fast = False  # for codecs that were pickled without it
 
     def __init__(self, *, dtype: Any = None, **options: Any) -> None:
         for name, value in _checked(options).items():

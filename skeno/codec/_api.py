@@ -8,7 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..inputs import read
-from ..support import Array, check_integer, check_n_jobs, check_real, standard_floats, warn
+from ..support import (
+    Array,
+    check_flag,
+    check_integer,
+    check_n_jobs,
+    check_real,
+    standard_floats,
+    warn,
+)
 from ._arrays import check_compressible, decode_array, encode_array
 from ._options import check_keep, check_relative, typed_nodata
 from .blocks._nodata import NODATA_GAP, find_ends, find_nodata
@@ -41,6 +49,7 @@ def compress(
     *,
     relative: bool | str = False,
     keep: Any = None,
+    fast: bool = False,
     n_jobs: int | None = None,
 ) -> bytes:
     """Compress an array to bytes within a strict maximum error, in linear time.
@@ -59,6 +68,10 @@ def compress(
         "pointwise" reads it as a fraction of each value, so zeros and signs survive.
     keep : number or list of numbers, optional
         Values that come back exactly, and that no other value turns into.
+    fast : bool, default=False
+        Predict by a fixed cubic or line. That compresses and decompresses several times as fast,
+        into more bytes. All else holds, but the mean error is not kept small. Only skeno 0.4 and
+        later read the result.
     n_jobs : int, optional
         Number of threads, for arrays of more than half a million values. It does not change
         the result.
@@ -122,6 +135,7 @@ def compress(
     values = check_compressible(given)
     tolerance, relative = check_real(tolerance, "tolerance", 0), check_relative(relative)
     nodata = () if keep is None else typed_nodata(check_keep(keep), values.dtype)
+    fast = check_flag(fast, "fast")
     check_n_jobs(n_jobs)
     if relative is True and tolerance:
         tolerance = _share_of_range(values, tolerance, nodata, mask)
@@ -129,7 +143,7 @@ def compress(
         with np.errstate(all="ignore"):  # NumPy's default fill values overflow the small types
             fill = np.array(fill).astype(values.dtype)
         nodata += typed_nodata([fill], values.dtype)
-    goal = Goal(tolerance, relative == "pointwise", nodata)
+    goal = Goal(tolerance, relative == "pointwise", nodata, fast=fast)
     return encode_array(values, goal, n_jobs, mask=mask, fill=fill)
 
 

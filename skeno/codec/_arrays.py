@@ -54,7 +54,7 @@ def encode_array(
     The values marked `exact` are stored as they are, and do not count in a block's range.
     """
     header, dtype = header_of(values), _coded_type(values.dtype)
-    goal = Goal(0.0) if values.dtype.kind == "b" else goal
+    goal = goal.lossless() if values.dtype.kind == "b" else goal
 
     def encode(index: tuple) -> bytes:
         free, kept = (None if m is None or not m[index].any() else m[index] for m in (mask, exact))

@@ -50,6 +50,7 @@ class ChunkCoder(NamedTuple):
     rewritable: bool
     keep: tuple
     pointwise: bool
+    fast: bool
     fill: Any = None
 
     def encode(self, chunk: Any, *, keep_order: bool = False) -> bytes:
@@ -61,8 +62,10 @@ class ChunkCoder(NamedTuple):
         # A fill value of 0 is Zarr's default, and does not say that 0 means no data.
         nodata = (*self.keep, self.fill) if self.fill else self.keep
         if chunk.dtype.kind == "b":
-            return encode_array(chunk, Goal(0.0), flags=flags)
-        goal = Goal(self.tolerance, self.pointwise, typed_nodata(nodata, chunk.dtype))
+            return encode_array(chunk, Goal(0.0, fast=self.fast), flags=flags)
+        goal = Goal(
+            self.tolerance, self.pointwise, typed_nodata(nodata, chunk.dtype), fast=self.fast
+        )
         if not goal.is_lossy(chunk.dtype):
             return encode_array(chunk, goal, flags=flags)
         with np.errstate(all="ignore"):

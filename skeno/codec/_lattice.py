@@ -188,14 +188,14 @@ def encode_on_lattice(
     extent = _find_extent(values, goal, padding)
     if gap and gap < 1 and _are_whole(values, extent):  # on a coarser lattice already
         is_spent = spent is not None and bool(spent.any())
-        return encode_array(chunk, Goal(0.0), flags=flags | ON_LATTICE * (not is_spent))
+        return encode_array(chunk, goal.lossless(), flags=flags | ON_LATTICE * (not is_spent))
     rounded = _round(values, lattice, extent, padding, spent)
     flags |= 0 if rounded.held.any() else ON_LATTICE
     result = rounded.values.reshape(chunk.shape).astype(chunk.dtype, copy=False)
 
     def encode(gap: float | None, exceptions: Array | None) -> bytes:
         exact = None if exceptions is None else exceptions.reshape(chunk.shape)
-        return encode_array(result, Goal(0.0, lattice=gap), exact=exact, flags=flags)
+        return encode_array(result, goal.lossless(lattice=gap), exact=exact, flags=flags)
 
     if not gap:  # clipped values have long mantissas, and would hide that the others are short
         return encode(None, rounded.exceptions)

@@ -19,6 +19,14 @@ MARGIN = 64  # around every region
 Shape = tuple[int, ...]
 
 
+class Line(NamedTuple):
+    """The known rows along a stage's axis: how far apart they lie, their count, and one's place."""
+
+    stride: Any
+    n: Any
+    k: Any
+
+
 class Stage(NamedTuple):
     """The counts of known and new samples, and the spacing of the known ones, are (z, y, x)."""
 
@@ -37,6 +45,22 @@ class Stage(NamedTuple):
         """Load a row of `Geometry.stages`, in traced code."""
         values = [stages.item(index, k) for k in range(15)]
         return cls._make([*values[:6], values[6:9], values[9:12], values[12:]])
+
+    def known_row(self, z: Integer, y: Integer) -> Integer:
+        """Return where a row of known samples starts."""
+        return self.here + (z * self.known[1] + y) * self.pitch
+
+    def line(self, z: Integer, y: Integer) -> Line:
+        """In a stage along z or y, return the line through a known row."""
+        pairs = (self.pitch, self.known[1] * self.pitch), self.known[1::-1], (y, z)
+        return Line(*(either(self.axis, *pair) for pair in pairs))
+
+    def fine_row(self, z: Integer, y: Integer, is_new: int) -> Integer:
+        """Return where a known or a new row goes. In a stage along x, they go to the same one."""
+        along_z, along_y = self.axis == 0, self.axis == 1
+        rows = self.known[1] + self.new[1] * along_y
+        row = (z + along_z * (z + is_new)) * rows + y + along_y * (y + is_new)
+        return self.there + row * self.fine_pitch
 
 
 class Geometry(NamedTuple):
@@ -155,35 +179,44 @@ def fill(array: Stream, key: tuple, value: Lanes) -> None:
     array[*key] = value
 
 
-def add_ghosts(known: Stream, start: Integer, n: Integer) -> None:
-    """Give a row two ghosts before and three after."""
-    for end, out, depth in ((start, -1, 2), (start + n - 1, 1, 3)):
+def add_ghosts(known: Stream, start: Integer, n: Integer, taps: range, used: Any = None) -> None:
+    """Give a row the ghosts that `taps` reach. They continue `used` samples, or else up to three."""
+    used = n if used is None else used
+    for end, out, depth in ((start, -1, -taps[0]), (start + n - 1, 1, taps[-1])):
         for d in range(1, depth + 1):
-            _extrapolate.function(known, end, -out, n, n * 0 + d, end + out * d)
+            _extrapolate.function(known, end, -out, used, n * 0 + d, end + out * d)
 
 
 def locate_rows(
-    known: Stream, row: Integer, stride: Integer, n: Integer, k: Integer, stage: Stage
+    known: Stream,
+    row: Integer,
+    line: Line,
+    taps: range,
+    count: Integer,
+    pitch: Integer,
+    used: Any = None,
 ) -> list[Integer]:
-    """Return where the known rows k − 2 to k + 3 of `n` start, and build those that are ghosts."""
+    """Return where the known rows at `taps` from `row` start, and build those that are ghosts.
+
+    Those get `count` samples, and continue `used` rows as in `add_ghosts`.
+    """
+    stride, n, k = line
 
     def spare(j: Index) -> Integer:
-        return MARGIN + (j + 2 - (j > 0)) * stage.pitch
+        return MARGIN + (j + 2 - (j > 0)) * pitch
 
-    with when((k < 2) | (k + 3 >= n)):
-        for j in loop(-2, 4):
+    with when((k + taps[0] < 0) | (k + taps[-1] >= n)):
+        for j in loop(taps.start, taps.stop):
             before = k + j < 0
             with when(before | (k + j >= n)):
-                end = row + either(before, -k, n - 1 - k) * stride
-                d = either(before, -(k + j), k + j - n + 1)
                 _extrapolate.trace(
-                    stage.known[2],
+                    count,
                     known,
-                    end,
+                    row + either(before, -k, n - 1 - k) * stride,
                     either(before, stride, -stride),
-                    n,
-                    d,
+                    n if used is None else used,
+                    either(before, -(k + j), k + j - n + 1),
                     spare(j),
                     padded=True,
                 )
-    return [either((k + j >= 0) & (k + j < n), row + j * stride, spare(j)) for j in range(-2, 4)]
+    return [either((k + j >= 0) & (k + j < n), row + j * stride, spare(j)) for j in taps]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ...support import Array
-from ..container._fields import Reader, pack_mask, pack_planes
+from ..container._fields import Reader, corrupt, pack_mask, pack_planes, varint
 from ._bias import Coded, Remedy, centred, first_remedy, measure_errors, pushed, without_bias
 from ._exact import (
     as_decimals,
@@ -31,9 +31,14 @@ from ._quantising import (
     within,
 )
 from ._stage_order import choose_order
-from ._survey import Goal, Survey
+from ._survey import Goal, Survey, run_starts
 
-_EXCEPTIONS, _NO_GRID = 8, 7
+#: A block starts with its map's code, or `_NO_GRID`, plus flags.
+_NO_GRID, _EXCEPTIONS, _IN_RUNS, _FAST = 7, 8, 16, 32
+#: A block that starts with this or more is of a method that skeno 0.3 does not know.
+EXTENDED_FROM = _IN_RUNS
+#: Exceptions are stored in runs of equal values if the runs are this long on average.
+_LONG_RUN = 64
 #: A list of levels is tried if there are this many values for each level, which pay for the list.
 _VALUES_PER_LEVEL = 8
 #: So few levels are worth a list even if the values are short decimals, which need none.
@@ -160,18 +165,20 @@ def _encode(
 ) -> Coded:
     """Code one candidate. The bound is checked on what will be decoded."""
     (source, plan, mapping), flat = candidate, block.ravel()
-    steered = isinstance(mapping, Affine) and goal.is_lossy(flat.dtype)
+    measured = isinstance(mapping, Affine) and goal.is_lossy(flat.dtype)
     if found.special is not None:
         bridge_short_gaps(source, float(plan.whole))
-    if steered and not (plan.whole and plan.steps[0] == STEP_UNIT):
+    if measured and not (plan.whole and plan.steps[0] == STEP_UNIT):
         source = pushed(source, mapping, goal.tolerance, remedy)
-    plan = _perhaps_linear(source.reshape(block.shape), plan)
-    order = choose_order(source.reshape(block.shape), plan.steps[0] / STEP_UNIT)
-    coded, grid = encode_grid(source.reshape(block.shape), plan, order)
+    source = source.reshape(block.shape)
+    plan = plan._replace(fast=True) if goal.fast else _perhaps_linear(source, plan)
+    order = choose_order(source, plan.steps[0] / STEP_UNIT)
+    coded, grid = encode_grid(source, plan, order)
 
-    decoded = source if source.dtype == flat.dtype else np.empty_like(flat)  # spares an allocation
+    # The source is done with, which spares an allocation.
+    decoded = source.ravel() if source.dtype == flat.dtype else np.empty_like(flat)
     stored, checked, bias = found.special, False, 0.0
-    if steered:
+    if measured:
         mapping.restore(grid, decoded, stored)
         errors = measure_errors(decoded, found, goal.tolerance)
         if shifted := centred(mapping, errors, goal.tolerance, plan.whole):
@@ -186,12 +193,12 @@ def _encode(
         whole.restore(grid, decoded, stored)
     if not checked and (broken := _misses(flat, decoded, goal)).any():
         stored = broken if stored is None else stored | broken
-        if steered:
+        if measured:
             bias = measure_errors(np.where(broken, flat, decoded), found, goal.tolerance).bias
     if hasattr(mapping, "completed"):
         mapping = whole if stored is found.special else mapping.completed(grid, flat, stored)
-    data = _assemble(MAPS.index(type(mapping)), flat, stored, free, [mapping.pack(), coded])
-    return Coded(data, bias)
+    code = MAPS.index(type(mapping)) | _FAST * goal.fast
+    return Coded(_assemble(code, flat, stored, free, [mapping.pack(), coded]), bias)
 
 
 def _assemble(
@@ -200,9 +207,24 @@ def _assemble(
     stored = stored if free is None or stored is None else stored & ~free
     if stored is None or not stored.any():
         return b"".join([bytes([code]), *rest])
-    return b"".join(
-        [bytes([code | _EXCEPTIONS]), pack_mask(stored), pack_planes(flat[stored]), *rest]
-    )
+    values = flat[stored]
+    starts = run_starts(values.view(f"u{values.itemsize}"))
+    if len(values) < _LONG_RUN * len(starts):
+        return b"".join(
+            [bytes([code | _EXCEPTIONS]), pack_mask(stored), pack_planes(values), *rest]
+        )
+    lengths = np.diff(starts, append=len(values)).astype(np.uint32)
+    runs = varint(len(starts)), pack_planes(lengths), pack_planes(values[starts])
+    return b"".join([bytes([code | _EXCEPTIONS | _IN_RUNS]), pack_mask(stored), *runs, *rest])
+
+
+def _read_exceptions(reader: Reader, count: int, dtype: np.dtype, in_runs: bool) -> Array:
+    if not in_runs:
+        return reader.planes(count, dtype)
+    lengths = reader.planes(reader.varint(count), np.dtype(np.uint32))
+    if lengths.sum(dtype=np.int64) != count:
+        raise corrupt("the runs of a block's exceptions do not add up")
+    return np.repeat(reader.planes(len(lengths), dtype), lengths)
 
 
 def _encode_shortest(
@@ -234,6 +256,8 @@ def encode_grid_block(
     if math.isnan(found.low):
         return _assemble(_NO_GRID, block.ravel(), found.special, free, [])
     encode = functools.partial(_encode_shortest, block, found, goal, free, pack)
+    if goal.fast:
+        return encode(Remedy()).data
     remedy = first_remedy(found, goal.tolerance * (not goal.pointwise))
     return without_bias(encode, encode(remedy), remedy).data
 
@@ -242,14 +266,12 @@ def decode_grid_block(
     reader: Reader, out: Array, free: Array | None, unpack: Callable[[memoryview, Array], None]
 ) -> None:
     """Undo `encode_grid_block` into the contiguous array `out`."""
-    flat, skipped, (has_exceptions, code) = (
-        out.ravel(),
-        free,
-        divmod(reader.varint(15), _EXCEPTIONS),
-    )
+    flat, skipped, flags = out.ravel(), free, reader.varint(2 * _FAST - 1)
+    code, has_exceptions = flags % _EXCEPTIONS, flags & _EXCEPTIONS
     if has_exceptions:
         stored = reader.mask(out.size)
-        values = reader.planes(int(np.count_nonzero(stored)), out.dtype)
+        count = int(np.count_nonzero(stored))
+        values = _read_exceptions(reader, count, out.dtype, bool(flags & _IN_RUNS))
         skipped = stored if free is None else stored | free
     if code == _NO_GRID:
         flat[:] = 0
@@ -261,6 +283,6 @@ def decode_grid_block(
             unpack(reader.take(reader.varint()), mapping.levels)
         else:
             mapping = MAPS[code].read(reader, flat)
-        mapping.restore(decode_grid(reader, out.shape), flat, skipped)
+        mapping.restore(decode_grid(reader, out.shape, bool(flags & _FAST)), flat, skipped)
     if has_exceptions:
         flat[stored] = values

@@ -7,12 +7,12 @@ import numpy as np
 
 from ...support import Array
 from ..container._fields import Reader, corrupt, little_endian, sized
-from ._grid import decode_grid_block, encode_grid_block
+from ._grid import EXTENDED_FROM, decode_grid_block, encode_grid_block
 from ._quantising import spacing
 from ._slices import choose_slicing
 from ._survey import Goal, Survey, are_classes, has_few_levels, survey_block
 
-RAW, CONSTANT, OLD_GRID, OLD_BITS, GRID, SLICES = range(6)
+RAW, CONSTANT, OLD_GRID, OLD_BITS, GRID, SLICES, EXTENDED_GRID = range(7)
 _LONG_ROW = 32  # a block is turned until its rows are this long, and fill the vector loops
 #: Without a tolerance, slices are compared at this share of the range: about float32's rounding.
 _FINEST_STEP = 1e-7
@@ -64,18 +64,20 @@ def encode_block(
             _is_below_rounding(found, goal, flat.dtype)
             or (few_levels and are_classes(flat, goal.tolerance))
         ):
-            return encode_block(view, Goal(0.0), *masks, depth)
+            return encode_block(view, goal.lossless(), *masks, depth)
         step = goal.lattice or 2 * goal.tolerance * (not goal.pointwise)
         step = max(step, _FINEST_STEP * (found.high - found.low))
-        axis = None if depth else choose_slicing(found.values.reshape(block.shape), step)
+        is_whole = depth or goal.fast
+        axis = None if is_whole else choose_slicing(found.values.reshape(block.shape), step)
         if axis is None:
             pack = functools.partial(
-                encode_block, goal=Goal(0.0, is_list=True), depth=max(depth + 1, 2)
+                encode_block, goal=goal.lossless(is_list=True), depth=max(depth + 1, 2)
             )
             loose = None if free is None else free.ravel()
-            method, body = GRID, encode_grid_block(block, found, goal, loose, pack)
+            body = encode_grid_block(block, found, goal, loose, pack)
+            method = GRID if body[0] < EXTENDED_FROM else EXTENDED_GRID
             if few_levels:
-                lossless = encode_block(view, Goal(0.0), *masks, depth)
+                lossless = encode_block(view, goal.lossless(), *masks, depth)
                 if len(lossless) <= len(body):
                     return lossless
         else:
@@ -113,7 +115,7 @@ def decode_block(data: memoryview, out: Array, free: Array | None = None, depth:
         block.ravel()[:] = reader.values(block.size if method == RAW else 1, out.dtype)
     elif depth >= _DEEPEST - 1:
         raise corrupt("blocks are nested too deeply")
-    elif method == GRID:
+    elif method in (GRID, EXTENDED_GRID):
         unpack = functools.partial(decode_block, depth=depth + 1)
         decode_grid_block(reader, block, None if free is None else free.ravel(), unpack)
     elif method == SLICES:

@@ -14,9 +14,11 @@ from ...support import Array
 from ..container._fields import Reader, corrupt, varint
 from ..entropy._tans import TableInput, TableOutput
 from ..entropy._tokens import GROUP, RUN, TOKENS
+from ._fast_stages import PIECE_SIZE, FastEncoder, code_fast_grid
+from ._fitted_stages import code_fitted_grid
 from ._geometry import Shape, count_stages, geometry, usual_order
 from ._run_formulas import N_ROWS
-from ._stage import Work, code_grid
+from ._walk import Work
 from ._weight_fit import Encoder
 
 STEP_UNIT = 64  # steps are whole multiples of 1/64 of the grid's unit
@@ -33,7 +35,7 @@ class GridPlan(NamedTuple):
     `steps` are for each level from the finest on, the last serving all further ones; a sample
     comes back within half of its step. With `whole`, predictions are rounded to integers. With
     `copies`, a sample may repeat a neighbour, which pays on flat regions. `start` picks the
-    first weights.
+    first weights. A `fast` grid has no weights and no copies.
     """
 
     single: bool
@@ -41,6 +43,7 @@ class GridPlan(NamedTuple):
     steps: tuple[int, ...]
     copies: bool = False
     start: int = 0
+    fast: bool = False
 
     @property
     def real(self) -> Any:
@@ -74,18 +77,14 @@ def run_pyramid(
         np.empty(RUN + GROUP, np.int32 if plan.single else np.int64),
         _INITIAL_WEIGHTS[plan.start].copy(),
     )
-    code_grid(
-        work,
-        channel,
-        encoder,
-        layout.stages,
-        layout.first,
-        _scaled(plan.steps),
-        float(plan.whole),
-        math.inf if plan.start == LINEAR else 0.5,
-        single=plan.single,
-        ndim=3 if shape[0] > 1 else 2 if shape[1] > 1 else 1,
-    )
+    shared = work, channel, encoder, layout.stages, layout.first, _scaled(plan.steps)
+    if plan.fast:
+        pieces = np.empty((RUN, PIECE_SIZE), np.int64)
+        code_fast_grid(*shared, float(plan.whole), pieces, single=plan.single)
+    else:
+        margin = math.inf if plan.start == LINEAR else 0.5
+        ndim = 3 if shape[0] > 1 else 2 if shape[1] > 1 else 1
+        code_fitted_grid(*shared, float(plan.whole), margin, single=plan.single, ndim=ndim)
     return arena[layout.finished : layout.finished + math.prod(shape)]
 
 
@@ -106,7 +105,7 @@ def encode_grid(grid: Array, plan: GridPlan, order: Shape) -> tuple[bytes, Array
         order,
         plan,
         output,
-        Encoder.of(grid, plan.copies, plan.start != LINEAR),
+        FastEncoder(grid) if plan.fast else Encoder.of(grid, plan.copies, plan.start != LINEAR),
         space=space[:n_reals],
     )
     unusual = order != usual_order(grid.shape)[0]
@@ -118,7 +117,7 @@ def encode_grid(grid: Array, plan: GridPlan, order: Shape) -> tuple[bytes, Array
     return b"".join([*map(varint, head), output.finish()]), decoded
 
 
-def decode_grid(reader: Reader, shape: Shape) -> Array:
+def decode_grid(reader: Reader, shape: Shape, fast: bool) -> Array:
     """Decode all that is left in `reader` to flat values."""
     flags = reader.varint(64 * len(_INITIAL_WEIGHTS) - 1)
     steps = tuple([reader.varint(2**53) for _ in range(flags >> 3 & 7)])
@@ -129,8 +128,7 @@ def decode_grid(reader: Reader, shape: Shape) -> Array:
         digits = reader.varint()
         order = tuple([digits // 3**k % 3 for k in range(sum(count_stages(shape)))])
     source, check = TableInput.read(reader)
-    decoded = run_pyramid(
-        shape, order, GridPlan(bool(flags & 1), bool(flags & 2), steps, start=flags >> 6), source
-    )
+    plan = GridPlan(bool(flags & 1), bool(flags & 2), steps, start=flags >> 6, fast=fast)
+    decoded = run_pyramid(shape, order, plan, source)
     check()
     return decoded

@@ -95,9 +95,16 @@ def restore(
         history[SIZE, row] = where(run.is_live(), size, 0)
 
 
-def _code_and_token(residual: Lanes) -> tuple[Lanes, Lanes]:
+def code_and_token(residual: Lanes) -> tuple[Lanes, Lanes]:
+    """Return both for a whole number."""
     size = abs(residual)
     return (size + size) + where(residual < 0, 1, 0), token_of(size)
+
+
+def codable(residual: Lanes, run: Run) -> Lanes:
+    """Return the residual, or 0 if it has no code or lies past the end of the run."""
+    most = min(32 * grid_range(residual), 2.0**46)
+    return where((abs(residual) < most) & run.is_live(), residual, 0)
 
 
 @lanewise
@@ -108,9 +115,8 @@ def quantise(around: Neighbours, quantiser: Quantiser, copy_above: Lanes, run: R
     switch = abs(value - second) < abs(value - first)
     residual = nearest((value - where(switch, second, first)) * per_step)
     residual = where(abs(first - second) > 0, 2 * residual + where(switch, 1, 0), residual)
-    most = min(32 * grid_range(step), 2.0**46)
-    residual = where((abs(residual) < most) & run.is_live(), residual, 0)
-    code, token = _code_and_token(residual)
+    residual = codable(residual, run)
+    code, token = code_and_token(residual)
     to_left, to_right = abs(value - known[taps[2]]), abs(value - known[taps[3]])
     copies = (abs(residual) > copy_above) & (minimum(to_left, to_right) < 0.5 * step)
     run.codes[0] = where(copies, where(to_left <= to_right, -2, -1), code)
@@ -120,4 +126,4 @@ def quantise(around: Neighbours, quantiser: Quantiser, copy_above: Lanes, run: R
 @lanewise
 def tokenise(numbers: Stream, codes: Stream, symbols: Stream) -> None:
     """Write the codes and tokens of side information."""
-    codes[0], symbols[TOKENS] = _code_and_token(numbers[0])
+    codes[0], symbols[TOKENS] = code_and_token(numbers[0])

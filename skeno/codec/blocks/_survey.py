@@ -6,7 +6,7 @@ Nothing here binds the format, or the error bound, which the encoder checks afte
 import functools
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,6 +37,11 @@ class Goal(NamedTuple):
     keep: tuple = ()
     lattice: float | None = None
     is_list: bool = False
+    fast: bool = False
+
+    def lossless(self, **changes: Any) -> "Goal":
+        """Return the goal to change no value, at the same speed."""
+        return Goal(0.0, fast=self.fast, **changes)
 
     def is_lossy(self, dtype: np.dtype) -> bool:
         """Tell whether any value of this type may change."""

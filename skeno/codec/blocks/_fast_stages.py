@@ -1,0 +1,211 @@
+"""Coding stages by a fixed cubic or line, as traced code. All but the encoder's choice between the
+two is stream format.
+
+No sample depends on another of its stage. So a run goes on across the ends of rows, and short rows
+cost little more than long ones. The part of a row that lies in one run is a *piece*.
+"""
+
+from typing import Any, NamedTuple
+
+from ...kernels import (
+    Integer,
+    Lanes,
+    Stream,
+    Variable,
+    either,
+    integer,
+    lanewise,
+    loop,
+    maximum,
+    minimum,
+    traced,
+    when,
+    where,
+)
+from ..entropy._tokens import GROUP, RUN, TOKENS, UPDATE, code_run
+from ._geometry import Stage, add_ghosts, locate_rows
+from ._prediction import grid_range, level_of
+from ._run_formulas import PREDICTED, SOURCE, Run, codable, code_and_token, nearest
+from ._walk import Walk, Work
+
+_TAPS = range(-1, 3)
+#: The encoder compares the cubic with the line on up to this many groups of each stage.
+_TRIALS = 24
+_GOLDEN = 2654435769  # 2³² over the golden ratio, whose multiples spread evenly
+_VECTORS = {"lanes": "register", "padded": True}
+
+
+class FastEncoder(NamedTuple):
+    """What only the encoder has."""
+
+    grid: Any
+
+
+class _Piece(NamedTuple):
+    """Where a piece's known samples start, where it goes, where it starts in its run, its length."""
+
+    known: Any
+    target: Any
+    start: Any
+    count: Any
+
+
+PIECE_SIZE = len(_Piece._fields)
+
+
+class _Rule(NamedTuple):
+    """The inverse of the step, the weight of the bends, and whether predictions are whole."""
+
+    per_step: Lanes
+    bending: Lanes
+    whole: Lanes
+
+
+@lanewise
+def _predict(
+    known: Stream, taps: list[Integer], rule: _Rule, rows: Stream, contexts: Stream
+) -> None:
+    w0, w1, w2, w3 = (known[tap] for tap in taps)
+    middle = w2 - w1
+    before, after = middle - (w1 - w0), (w3 - w2) - middle
+    bends, limit = before + after, 2 * grid_range(middle)
+    value = maximum(minimum(0.5 * (w1 + w2) - rule.bending * bends, limit), -limit)
+    rows[PREDICTED, 0] = where(rule.whole > 0, nearest(value), value)
+    roughness = abs(after - before) + 0.25 * abs(bends)
+    contexts[0] = 4 * level_of(0.25 * (roughness * rule.per_step))
+
+
+@lanewise
+def _quantise(per_step: Lanes, run: Run) -> None:
+    residual = nearest((run.rows[SOURCE, 0] - run.rows[PREDICTED, 0]) * per_step)
+    run.codes[0], run.symbols[TOKENS] = code_and_token(codable(residual, run))
+
+
+@lanewise
+def _restore(
+    known: Stream, piece: _Piece, step: Lanes, rows: Stream, codes: Stream, *, weave: bool
+) -> None:
+    code = codes[piece.start]
+    size = (0.5 * code).call("floor")
+    value = rows[PREDICTED, piece.start] + where(code > size + size, -size, size) * step
+    if weave:
+        known.interleave(known[piece.known], value, piece.target)
+    else:
+        known[piece.target] = value
+
+
+class _FastWalk(Walk):
+    def __init__(self, *arguments: Any, pieces: Stream) -> None:
+        super().__init__(*arguments)
+        self.pieces = pieces
+
+    def add_ghosts(self, stage: Stage, row: Integer, is_line: Integer) -> None:
+        """The cubic continues a parabola at the ends, and the line holds the last sample."""
+        n = stage.known[2]
+        add_ghosts(self.work.arena, row, n, _TAPS, either(is_line, 1, n))
+
+    def predict(
+        self,
+        stage: Stage,
+        place: list[Integer],
+        count: Integer,
+        at: Any,
+        step: Lanes,
+        is_line: Integer,
+    ) -> Integer:
+        """Write a piece into the run from `at` on, and return where its known samples start."""
+        work, (z, y, x) = self.work, place
+        start = stage.known_row(z, y) + x
+        taps = [Variable(start + j) for j in _TAPS]
+        with when(stage.axis < 2):
+            line = stage.line(z, y)
+            used = either(is_line, 1, line.n)
+            rows = locate_rows(work.arena, start, line, _TAPS, count, stage.pitch, used)
+            for tap, row in zip(taps, rows):
+                tap.value = row
+        rule = _Rule(1 / step, (1 - is_line).real() * 0.0625, self.whole)
+        own = work.run.after(at), work.symbols.after(at)
+        _predict.trace(count, work.arena, [tap.value for tap in taps], rule, *own, **_VECTORS)
+        if self.encoder:
+            self.read_source(stage, place, count, at)
+        return start
+
+    def prefers_line(self, stage: Stage, step: Lanes) -> Integer:
+        """Tell whether the line's misses take fewer bits than the cubic's, on a sample."""
+        (nz, ny, nx), rows, excess = stage.new, self.work.run, Variable(step.like(0))
+        total = nz * ny * nx
+        for trial in loop(0, minimum(total // GROUP + 1, _TRIALS)):
+            row, x = divmod((trial * _GOLDEN + (1 << 31) & 0xFFFFFFFF) * total >> 32, nx)
+            place = [*divmod(row, ny), x & -GROUP]
+            count = minimum(nx - place[2], GROUP)
+            for is_line in loop(0, 2):
+                with when(stage.axis == 2):
+                    self.add_ghosts(stage, stage.known_row(*place[:2]), is_line)
+                self.predict(stage, place, count, 0, step, is_line)
+                for k in loop(0, count):
+                    miss = abs(rows[SOURCE, k] - rows[PREDICTED, k]) * (1 / step)
+                    size = where(miss >= 0, (4 + 16 * miss).half_octave(), 0)
+                    excess.value += (2 * is_line - 1).real() * size
+        return integer(excess.value < 0)
+
+    def code_stage(self, stage: Stage, step: Lanes) -> None:
+        (kz, ky, _), (nz, ny, nx) = stage.known, stage.new
+        if self.encoder:
+            self.numbers[0] = self.prefers_line(stage, step).real()
+        self.code_numbers(1, UPDATE)
+        is_line = integer(abs(self.numbers[0]) > 0)
+        for row in loop(0, kz * ky * (stage.axis == 2)):
+            self.add_ghosts(stage, stage.here + row * stage.pitch, is_line)
+        # Along x, a row that ends in a known sample restores one more, which the next overwrites.
+        overhang = (stage.axis == 2) * (stage.known[2] - nx)
+        z, y, x = map(Variable, (0, 0, 0))
+        for done in loop(0, nz * ny * nx, RUN):
+            length, filled = minimum(nz * ny * nx - done, RUN), Variable(0)
+            n_pieces = (x.value + length + nx - 1) // nx
+            for k in loop(0, n_pieces):
+                place, count = (
+                    [z.value, y.value, x.value],
+                    minimum(nx - x.value, RUN - filled.value),
+                )
+                start = self.predict(stage, place, count, filled.value, step, is_line)
+                target = stage.fine_row(z.value, y.value, 1) + (x.value << (stage.axis >> 1))
+                ends_row = x.value + count == nx
+                piece = _Piece(start, target, filled.value, count + ends_row * overhang)
+                for j, number in enumerate(piece):
+                    self.pieces[k, j] = number
+                filled.value += count
+                ends_plane = ends_row & (y.value + 1 == ny)
+                x.value = either(ends_row, 0, x.value + count)
+                y.value = either(ends_plane, 0, y.value + ends_row)
+                z.value += ends_plane
+            self.code_pieces(stage, step, length, n_pieces)
+
+    def code_pieces(self, stage: Stage, step: Lanes, length: Integer, n_pieces: Integer) -> None:
+        """Code a run that has been predicted, and write its pieces to their rows."""
+        work = self.work
+        for start in range(0, GROUP, 8):
+            work.symbols.put_word(length + start, 0)
+        if self.encoder:
+            run = Run(work.run, RUN - length, work.symbols, work.codes)
+            _quantise.trace(length + GROUP - 1 & -GROUP, 1 / step, run, **_VECTORS)
+        code_run(self.coder, work.symbols, work.codes, length)
+        for weave in (True, False):
+            for k in loop(0, n_pieces * ((stage.axis == 2) == weave)):
+                piece = _Piece(*(self.pieces.item(k, j) for j in range(PIECE_SIZE)))
+                arguments = work.arena, piece, step, work.run, work.codes
+                _restore.trace(piece.count, *arguments, weave=weave, **_VECTORS)
+
+
+@traced
+def code_fast_grid(
+    work: Work,
+    channel: Any,
+    encoder: FastEncoder,
+    stages: Stream,
+    first: Integer,
+    steps: Stream,
+    whole: Lanes,
+    pieces: Stream,
+) -> None:
+    """Encode or decode through `channel`. `pieces` has room for those of a run."""
+    _FastWalk(work, channel.coder(), encoder, whole, pieces=pieces).run(stages, first, steps)
