@@ -11,7 +11,7 @@ from ._functions import (
     total,
     where,
 )
-from ._integers import Index, Integer, either, integer
+from ._integers import Index, Integer, either, integer, low_bits
 from ._jit import inline, kernel
 from ._lanes import DOUBLE, Lanes, Operand
 from ._lanewise import lanewise, register_lanes
@@ -36,6 +36,7 @@ __all__ = [
     "lanewise",
     "larger_size",
     "loop",
+    "low_bits",
     "maximum",
     "minimum",
     "precision",

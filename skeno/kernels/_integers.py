@@ -209,3 +209,13 @@ def either(condition: Number | int, a: Index, b: Index) -> Integer:
         raise TypeError("either() chooses between integers; write where() for floats and masks")
     value = current().builder.select(holds(condition), raw(a), raw(b))
     return Integer(value, is_truth(plain(a)) and is_truth(plain(b)))
+
+
+def low_bits(bits: Index, count: Index) -> Integer:
+    """Return the lowest `count` bits. Only the count's lowest byte is read, and must be below 64.
+
+    That is one instruction on recent CPUs, which a shift with its check of the range is not.
+    """
+    builder = current().builder
+    unit = builder.shl(INT64(1), builder.and_(raw(count), INT64(255)))
+    return Integer(builder.and_(raw(bits), builder.sub(unit, INT64(1))))

@@ -22,17 +22,20 @@ from ...kernels import (
     when,
     where,
 )
-from ..entropy._tokens import GROUP, RUN, TOKENS, UPDATE, code_run
+from ..entropy._tokens import GROUP, N_LEVELS, RUN, TOKENS, UPDATE, code_run
 from ._geometry import Stage, add_ghosts, locate_rows
-from ._prediction import grid_range, level_of
-from ._run_formulas import PREDICTED, SOURCE, Run, codable, code_and_token, nearest
+from ._prediction import grid_range
+from ._run_formulas import PREDICTED, SECOND, SOURCE, Run, codable, code_and_token, nearest
 from ._walk import Walk, Work
 
 _TAPS = range(-1, 3)
+_ROUGHNESS = SECOND  # a row of the run that only the fitted walk has a use for
+_LARGEST = 2.0 ** (N_LEVELS // 2 - 1)
 #: The encoder compares the cubic with the line on up to this many groups of each stage.
 _TRIALS = 24
 _GOLDEN = 2654435769  # 2³² over the golden ratio, whose multiples spread evenly
 _VECTORS = {"lanes": "register", "padded": True}
+_RUNS = {"lanes": GROUP, "padded": True}
 
 
 class FastEncoder(NamedTuple):
@@ -53,26 +56,26 @@ class _Piece(NamedTuple):
 PIECE_SIZE = len(_Piece._fields)
 
 
-class _Rule(NamedTuple):
-    """The inverse of the step, the weight of the bends, and whether predictions are whole."""
-
-    per_step: Lanes
-    bending: Lanes
-    whole: Lanes
-
-
 @lanewise
-def _predict(
-    known: Stream, taps: list[Integer], rule: _Rule, rows: Stream, contexts: Stream
-) -> None:
+def _predict(known: Stream, taps: list[Integer], bending: Lanes, rows: Stream) -> None:
     w0, w1, w2, w3 = (known[tap] for tap in taps)
     middle = w2 - w1
     before, after = middle - (w1 - w0), (w3 - w2) - middle
     bends, limit = before + after, 2 * grid_range(middle)
-    value = maximum(minimum(0.5 * (w1 + w2) - rule.bending * bends, limit), -limit)
-    rows[PREDICTED, 0] = where(rule.whole > 0, nearest(value), value)
-    roughness = abs(after - before) + 0.25 * abs(bends)
-    contexts[0] = 4 * level_of(0.25 * (roughness * rule.per_step))
+    rows[PREDICTED, 0] = maximum(minimum(0.5 * (w1 + w2) - bending * bends, limit), -limit)
+    rows[_ROUGHNESS, 0] = abs(after - before) + 0.25 * abs(bends)
+
+
+@lanewise
+def _write_contexts(rows: Stream, scale: Lanes, contexts: Stream) -> None:
+    """Whole octaves use half as many tables as the fitted walk's halves, which then stay cached."""
+    size = minimum(scale.like(_LARGEST), rows[_ROUGHNESS, 0] * scale + 1)
+    contexts[0] = 8 * (0.5 * size.half_octave()).call("floor")
+
+
+@lanewise
+def _round(rows: Stream) -> None:
+    rows[PREDICTED, 0] = nearest(rows[PREDICTED, 0])
 
 
 @lanewise
@@ -110,7 +113,6 @@ class _FastWalk(Walk):
         place: list[Integer],
         count: Integer,
         at: Any,
-        step: Lanes,
         is_line: Integer,
     ) -> Integer:
         """Write a piece into the run from `at` on, and return where its known samples start."""
@@ -123,9 +125,8 @@ class _FastWalk(Walk):
             rows = locate_rows(work.arena, start, line, _TAPS, count, stage.pitch, used)
             for tap, row in zip(taps, rows):
                 tap.value = row
-        rule = _Rule(1 / step, (1 - is_line).real() * 0.0625, self.whole)
-        own = work.run.after(at), work.symbols.after(at)
-        _predict.trace(count, work.arena, [tap.value for tap in taps], rule, *own, **_VECTORS)
+        bending, rows = (1 - is_line).real() * 0.0625, work.run.after(at)
+        _predict.trace(count, work.arena, [tap.value for tap in taps], bending, rows, **_VECTORS)
         if self.encoder:
             self.read_source(stage, place, count, at)
         return start
@@ -141,7 +142,7 @@ class _FastWalk(Walk):
             for is_line in loop(0, 2):
                 with when(stage.axis == 2):
                     self.add_ghosts(stage, stage.known_row(*place[:2]), is_line)
-                self.predict(stage, place, count, 0, step, is_line)
+                self.predict(stage, place, count, 0, is_line)
                 for k in loop(0, count):
                     miss = abs(rows[SOURCE, k] - rows[PREDICTED, k]) * (1 / step)
                     size = where(miss >= 0, (4 + 16 * miss).half_octave(), 0)
@@ -167,7 +168,7 @@ class _FastWalk(Walk):
                     [z.value, y.value, x.value],
                     minimum(nx - x.value, RUN - filled.value),
                 )
-                start = self.predict(stage, place, count, filled.value, step, is_line)
+                start = self.predict(stage, place, count, filled.value, is_line)
                 target = stage.fine_row(z.value, y.value, 1) + (x.value << (stage.axis >> 1))
                 ends_row = x.value + count == nx
                 piece = _Piece(start, target, filled.value, count + ends_row * overhang)
@@ -183,11 +184,14 @@ class _FastWalk(Walk):
     def code_pieces(self, stage: Stage, step: Lanes, length: Integer, n_pieces: Integer) -> None:
         """Code a run that has been predicted, and write its pieces to their rows."""
         work = self.work
+        _write_contexts.trace(length, work.run, 4 * (1 / step), work.symbols, **_RUNS)
+        with when(self.whole > 0):
+            _round.trace(length, work.run, **_RUNS)
         for start in range(0, GROUP, 8):
             work.symbols.put_word(length + start, 0)
         if self.encoder:
             run = Run(work.run, RUN - length, work.symbols, work.codes)
-            _quantise.trace(length + GROUP - 1 & -GROUP, 1 / step, run, **_VECTORS)
+            _quantise.trace(length, 1 / step, run, **_RUNS)
         code_run(self.coder, work.symbols, work.codes, length)
         for weave in (True, False):
             for k in loop(0, n_pieces * ((stage.axis == 2) == weave)):

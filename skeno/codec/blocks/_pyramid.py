@@ -12,8 +12,9 @@ import numpy as np
 
 from ...support import Array
 from ..container._fields import Reader, corrupt, varint
-from ..entropy._tans import TableInput, TableOutput
+from ..entropy._reading import TableInput
 from ..entropy._tokens import GROUP, RUN, TOKENS
+from ..entropy._writing import TableOutput
 from ._fast_stages import PIECE_SIZE, FastEncoder, code_fast_grid
 from ._fitted_stages import code_fitted_grid
 from ._geometry import Shape, count_stages, geometry, usual_order
@@ -50,6 +51,11 @@ class GridPlan(NamedTuple):
         """The grid's type."""
         return np.float32 if self.single else np.float64
 
+    @property
+    def code_type(self) -> Any:
+        """The type that holds its codes."""
+        return np.int32 if self.single else np.int64
+
 
 @functools.lru_cache(maxsize=256)
 def _scaled(steps: tuple[int, ...]) -> Array:
@@ -74,7 +80,7 @@ def run_pyramid(
         reals[scratch : scratch + 2 * layout.history_size].reshape(2, -1),
         reals[:scratch].reshape(N_ROWS, _ROW_LENGTH),
         np.empty(TOKENS + RUN + GROUP, np.uint8),
-        np.empty(RUN + GROUP, np.int32 if plan.single else np.int64),
+        np.empty(RUN + GROUP, plan.code_type),
         _INITIAL_WEIGHTS[plan.start].copy(),
     )
     shared = work, channel, encoder, layout.stages, layout.first, _scaled(plan.steps)
@@ -98,8 +104,8 @@ def encode_grid(grid: Array, plan: GridPlan, order: Shape) -> tuple[bytes, Array
     # several smaller ones back to the system, and faulting them in again doubles the time.
     layout = geometry(grid.shape, order)
     n_reals = _count_reals(layout) * grid.itemsize // 8
-    space = np.empty(n_reals + layout.most_tokens + layout.most_tokens // 16 + 4, np.int64)
-    output = TableOutput.over(space[n_reals:])
+    space = np.empty(n_reals + TableOutput.count_words(layout.most_tokens), np.int64)
+    output = TableOutput.over(space[n_reals:], layout.most_tokens, plan.code_type)
     decoded = run_pyramid(
         grid.shape,
         order,

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...kernels import Integer, Variable
 from ...support import Array
 from ._tokens import (
     ALPHABET,
@@ -29,6 +30,7 @@ from ._tokens import (
 STATE_BITS = 9
 N_STATES = 1 << STATE_BITS
 ESCAPE = N_TOKENS - 2  # is followed by six bits that name the token
+N_INTERLEAVED = 4  # states, which the tokens use in turn
 N_BANKS = 3  # sets of contexts: for the finest level, the next one, and all others
 
 #: Thirds of an octave up to 4, halves up to 2048, and then octaves.
@@ -48,8 +50,15 @@ N_SCALED = len(_SCALES) * len(_SHAPES)  # the tables after these are for flags
 _NONZERO_COUNTS = (
     1, 2, 3, 5, 8, 12, 18, 27, 40, 58, 82, 112, 150, 200, 256, 312, 362, 400, 440, 472, 496, 508,
 )  # fmt: skip
-#: The columns of `Tables.encoding`.
-BIAS, LISTED, N_RAW, N_ESCAPED = range(4)
+#: A state in `Tables.decoding` has, from bit 0 on, all bits to read. From these bits on it has
+#: those of them that are for the next state, its token, and what those are added to.
+STATE_WIDTH_AT, TOKEN_AT, NEXT_STATE_AT = 8, 16, 23
+#: The fields of a token in `Tables.encoding`: the most bits to write, the raw ones among them, the
+#: bias that gives the number of the others, and how far on its states are listed.
+MOST_BITS, N_RAW, BIAS, LISTED, N_FIELDS = range(5)
+BIAS_BITS = STATE_BITS + 1
+ENCODING_SIZE = N_FIELDS * N_TOKENS + N_STATES  # of one table
+ESCAPED = 63  # in place of all or the most bits, for `ESCAPE`: more than a fast path takes
 
 
 def count_useful(top_token: Any) -> Any:
@@ -60,12 +69,10 @@ def count_useful(top_token: Any) -> Any:
 class Tables(NamedTuple):
     """For each table: how to decode each state, and how to encode each token."""
 
-    #: ``next state << 23 | token << 16 | all bits << 8 | state bits``. For `ESCAPE`, all is 63.
+    #: Fields of their own were slower here: the tables in use then outgrow the first cache.
     decoding: Array
-    #: A row for each table and token: the bias that gives the number of state bits, where its
-    #: states are listed, its raw bits, and the bits that follow `ESCAPE` if it needs that.
+    #: The fields of a table's tokens, and then the states of each token in turn.
     encoding: Array
-    states: Array
     #: Bits, with a row for each token.
     costs: Array
 
@@ -107,28 +114,23 @@ def tables() -> Tables:
     order = np.argsort(((2 * ranks + 1) * 2**14 // own).astype(np.uint16), axis=1, kind="stable")
     n_bits = STATE_BITS + 1 - np.frexp(np.arange(2 * N_STATES))[1].astype(np.int64)
     width, raw = n_bits[own + ranks], ALPHABET[RAW_BITS][tokens] * (rows < N_SCALED)
-    entries = (
-        ((own + ranks << width) - N_STATES) << 23
-        | tokens << 16
-        | np.where(tokens == ESCAPE, 63, raw + width) << 8
-        | width
-    )
-    states = np.empty(order.shape, np.uint16)
+    entries = np.where(tokens == ESCAPE, ESCAPED, raw + width) | width << STATE_WIDTH_AT
+    entries |= tokens << TOKEN_AT | ((own + ranks << width) - N_STATES) << NEXT_STATE_AT
+    decoding = entries[rows, order].astype(np.uint32)
+
+    states = np.empty(order.shape, np.int16)
     states[rows, order] = N_STATES + np.arange(N_STATES)
-    most, own_raw = n_bits[counts], ALPHABET[RAW_BITS, :N_TOKENS] * (rows < N_SCALED)
-    columns = [(most << 16) - (counts << most), rows * N_STATES + starts - counts]
-    columns = [np.where(counts > 0, column, column[:, [ESCAPE]]) for column in columns]
-    encoding = np.stack([*columns, own_raw * (counts > 0), (own_raw + 6) * (counts == 0)], axis=-1)
+    coded = np.where(counts > 0, np.arange(N_TOKENS), ESCAPE)
+    n, start = counts[rows, coded], starts[rows, coded]
+    most, n_raw = n_bits[n], ALPHABET[RAW_BITS, :N_TOKENS] * (rows < N_SCALED)
+    listed = N_FIELDS * (N_TOKENS - np.arange(N_TOKENS)) + start - n
+    fields = np.where(counts > 0, most + n_raw, ESCAPED), n_raw, (most << BIAS_BITS) - (n << most)
+    by_token = np.stack([*fields, listed], axis=-1).reshape(len(counts), -1)
     with np.errstate(divide="ignore"):
         costs = STATE_BITS - np.log2(counts)
     costs = np.where(counts > 0, costs, np.where(rows < N_SCALED, STATE_BITS + 6, 1e6))
-    decoding = entries[rows, order].astype(np.uint32).ravel()
-    return Tables(
-        decoding,
-        encoding.reshape(-1, 4).astype(np.int32),
-        states.ravel(),
-        np.ascontiguousarray(costs.T, np.float32),
-    )
+    encoding = np.hstack([by_token.astype(np.int16), states])
+    return Tables(decoding.ravel(), encoding.ravel(), np.ascontiguousarray(costs.T, np.float32))
 
 
 @functools.cache
@@ -147,3 +149,9 @@ def default_choices() -> Array:
     choices[FLAGGED:FLAG] = [table(0.25 + c // 4 / 8, 4) for c in range(FLAGGED_BELOW)]
     choices[FLAG:] = N_SCALED + np.minimum(7 + np.arange(15), len(_NONZERO_COUNTS) - 1)
     return choices
+
+
+def rotate(states: list[Variable], last: Integer) -> None:
+    """In traced code: replace the first of the interleaved states, and move it to the end."""
+    for variable, value in zip(states, [*(state.value for state in states[1:]), last]):
+        variable.value = value

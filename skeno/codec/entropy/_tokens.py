@@ -73,12 +73,12 @@ class Coder(Protocol):
     def code(self, context: Index, symbols: Stream, codes: Stream, k: Integer) -> None:
         """Write or read ``codes[k]``."""
 
-    def code_several(
-        self, contexts: list[Integer], symbols: Stream, codes: Stream, k: Integer
+    def code_group(
+        self, bank: Integer, symbols: Stream, codes: Stream, start: Integer, count: Integer
     ) -> None:
-        """Do that for up to four codes from `k` on."""
-        for j, context in enumerate(contexts):
-            self.code(context, symbols, codes, k + j)
+        """Do that for up to a group of codes, with `bank` added to their contexts."""
+        for k in loop(start, start + count):
+            self.code(bank + symbols.item(k), symbols, codes, k)
 
     def end_run(self) -> None:
         """Finish a run."""
@@ -104,9 +104,5 @@ def code_run(coder: Coder, symbols: Stream, codes: Stream, count: Integer) -> No
                 for lane in range(GROUP):
                     codes[start + lane] = 0
         with when(nonzero.value):
-            stop = minimum(start + GROUP, count)
-            for first, last, n in ((start, stop & -4, 4), (stop & -4, stop, 1)):
-                for k in loop(first, last, n):
-                    contexts = [bank.value + symbols.item(k + j) for j in range(n)]
-                    coder.code_several(contexts, symbols, codes, k)
+            coder.code_group(bank.value, symbols, codes, start, minimum(count - start, GROUP))
     coder.end_run()
