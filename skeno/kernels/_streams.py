@@ -204,6 +204,15 @@ class Stream(Traced):
         pairs = Lanes(self.builder, shuffle(self.builder, first, second, picks))
         self._store(start + self.position, self._entries(pairs, pairs.width))
 
+    def deinterleave(self, start: Index = 0) -> tuple[Lanes, Lanes]:
+        """Read ``a[start + 2 * i]``, and the entry after it."""
+        both = self.at(start + 2 * self.position, 2 * self.width)[0].value
+        even, odd = (
+            Lanes(self.builder, shuffle(self.builder, both, both, [*range(k, 2 * self.width, 2)]))
+            for k in (0, 1)
+        )
+        return even, odd
+
     def span(self, key: Key, count: int, kind: Any) -> Any:
         """Return the address of `count` entries, as a pointer to `kind`."""
         if self.kind.layout != "C":

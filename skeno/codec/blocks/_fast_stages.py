@@ -22,20 +22,18 @@ from ...kernels import (
     when,
     where,
 )
-from ..entropy._tokens import GROUP, N_LEVELS, RUN, TOKENS, UPDATE, code_run
+from ..entropy._tokens import GROUP, RUN, UPDATE
+from ._fast_runs import RESIDUAL, ROUGHNESS, code_residuals
 from ._geometry import Stage, add_ghosts, locate_rows
 from ._prediction import grid_range
-from ._run_formulas import PREDICTED, SECOND, SOURCE, Run, codable, code_and_token, nearest
+from ._run_formulas import PREDICTED, SOURCE, Run, nearest
 from ._walk import Walk, Work
 
 _TAPS = range(-1, 3)
-_ROUGHNESS = SECOND  # a row of the run that only the fitted walk has a use for
-_LARGEST = 2.0 ** (N_LEVELS // 2 - 1)
 #: The encoder compares the cubic with the line on up to this many groups of each stage.
 _TRIALS = 24
 _GOLDEN = 2654435769  # 2³² over the golden ratio, whose multiples spread evenly
 _VECTORS = {"lanes": "register", "padded": True}
-_RUNS = {"lanes": GROUP, "padded": True}
 
 
 class FastEncoder(NamedTuple):
@@ -63,14 +61,7 @@ def _predict(known: Stream, taps: list[Integer], bending: Lanes, rows: Stream) -
     before, after = middle - (w1 - w0), (w3 - w2) - middle
     bends, limit = before + after, 2 * grid_range(middle)
     rows[PREDICTED, 0] = maximum(minimum(0.5 * (w1 + w2) - bending * bends, limit), -limit)
-    rows[_ROUGHNESS, 0] = abs(after - before) + 0.25 * abs(bends)
-
-
-@lanewise
-def _write_contexts(rows: Stream, scale: Lanes, contexts: Stream) -> None:
-    """Whole octaves use half as many tables as the fitted walk's halves, which then stay cached."""
-    size = minimum(scale.like(_LARGEST), rows[_ROUGHNESS, 0] * scale + 1)
-    contexts[0] = 8 * (0.5 * size.half_octave()).call("floor")
+    rows[ROUGHNESS, 0] = abs(after - before) + 0.25 * abs(bends)
 
 
 @lanewise
@@ -79,18 +70,8 @@ def _round(rows: Stream) -> None:
 
 
 @lanewise
-def _quantise(per_step: Lanes, run: Run) -> None:
-    residual = nearest((run.rows[SOURCE, 0] - run.rows[PREDICTED, 0]) * per_step)
-    run.codes[0], run.symbols[TOKENS] = code_and_token(codable(residual, run))
-
-
-@lanewise
-def _restore(
-    known: Stream, piece: _Piece, step: Lanes, rows: Stream, codes: Stream, *, weave: bool
-) -> None:
-    code = codes[piece.start]
-    size = (0.5 * code).call("floor")
-    value = rows[PREDICTED, piece.start] + where(code > size + size, -size, size) * step
+def _restore(known: Stream, piece: _Piece, step: Lanes, rows: Stream, *, weave: bool) -> None:
+    value = rows[PREDICTED, piece.start] + rows[RESIDUAL, piece.start] * step
     if weave:
         known.interleave(known[piece.known], value, piece.target)
     else:
@@ -184,19 +165,14 @@ class _FastWalk(Walk):
     def code_pieces(self, stage: Stage, step: Lanes, length: Integer, n_pieces: Integer) -> None:
         """Code a run that has been predicted, and write its pieces to their rows."""
         work = self.work
-        _write_contexts.trace(length, work.run, 4 * (1 / step), work.symbols, **_RUNS)
         with when(self.whole > 0):
-            _round.trace(length, work.run, **_RUNS)
-        for start in range(0, GROUP, 8):
-            work.symbols.put_word(length + start, 0)
-        if self.encoder:
-            run = Run(work.run, RUN - length, work.symbols, work.codes)
-            _quantise.trace(length, 1 / step, run, **_RUNS)
-        code_run(self.coder, work.symbols, work.codes, length)
+            _round.trace(length, work.run, padded=True)
+        run = Run(work.run, RUN - length, work.symbols, work.codes)
+        code_residuals(self.coder, run, length, 1 / step, bool(self.encoder))
         for weave in (True, False):
             for k in loop(0, n_pieces * ((stage.axis == 2) == weave)):
                 piece = _Piece(*(self.pieces.item(k, j) for j in range(PIECE_SIZE)))
-                arguments = work.arena, piece, step, work.run, work.codes
+                arguments = work.arena, piece, step, work.run
                 _restore.trace(piece.count, *arguments, weave=weave, **_VECTORS)
 
 
