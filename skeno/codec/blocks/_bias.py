@@ -37,6 +37,7 @@ _PUSH_EFFECT = 0.3
 _MOST_RESERVE = 0.5  # costs a bit a value, which no bias is worth
 _QUANTUM = 1 / 128  # of a shift, in tolerances: far below `MOST_BIAS`
 _VECTOR = 16
+_LEAST_SINGLE = 1e-30  # tolerance that float32 can measure errors against
 
 
 class Remedy(NamedTuple):
@@ -52,7 +53,7 @@ class Remedy(NamedTuple):
 
 
 class Errors(NamedTuple):
-    """The mean error in tolerances, and the least and the greatest error, as rounded."""
+    """The mean error in tolerances, and the least and the greatest error, as rounded outward."""
 
     bias: float
     least: float
@@ -115,9 +116,11 @@ def measure_errors(decoded: Array, found: Survey, tolerance: float) -> Errors:
     """Compare the regular values of a block with what they decode to."""
     count = len(decoded) - (0 if found.special is None else int(np.count_nonzero(found.special)))
     decoded, results = decoded.astype(found.values.dtype, copy=False), np.zeros(3)
-    _measure(decoded, found.values, 1 / max(tolerance, 1e-300), results)
+    single = decoded.itemsize == 4 and _LEAST_SINGLE < tolerance < 1 / _LEAST_SINGLE
+    _measure(decoded, found.values, 1 / max(tolerance, 1e-300), results, single=single)
     total, least, greatest = results.tolist()
-    return Errors(total / count, least, greatest)
+    rounding = 1 + single * 2.0**-23
+    return Errors(total / count, least * rounding, greatest * rounding)
 
 
 def centred(mapping: Affine, errors: Errors, tolerance: float, whole: bool) -> Affine | None:

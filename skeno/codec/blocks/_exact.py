@@ -24,6 +24,7 @@ _GAP_ACCURACY = 1e-4
 _FEWEST_PAIRS, _MOST_SINGLES = 3, 32
 #: A list may hold this many places for each level in use, and needs this many values for each.
 _PLACES_PER_LEVEL, _VALUES_PER_RANK = 4, 3
+_FIRST_LOOK = 4096  # values that can show the levels to be dense
 
 
 def _whole(grid: Array, found: Survey, mapping: object, reach: float) -> Candidate:
@@ -106,6 +107,10 @@ def from_levels(
     Levels that lie near a lattice keep their places on it, which are easier to predict than ranks.
     That is no gain if the lattice is the one of gap `tried`.
     """
+    if least_gap and len(flat) > 4 * _FIRST_LOOK:  # all levels lie closer still, and need a sort
+        seen = np.unique(found.values[:: len(flat) // _FIRST_LOOK | 1]).astype(np.float64)
+        if 2 * np.count_nonzero(np.diff(seen) <= least_gap) > len(seen):
+            return []
     # On plateaus, one value of each run is enough to list the levels and to rank them.
     starts = run_starts(flat) if found.special is None and has_plateaus(found) else None
     some = flat if starts is None else flat[starts]

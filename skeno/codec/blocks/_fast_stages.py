@@ -32,6 +32,7 @@ from ._walk import Walk, Work
 _TAPS = range(-1, 3)
 #: The encoder compares the cubic with the line on up to this many groups of each stage.
 _TRIALS = 24
+_SAMPLES_A_TRIAL = 8 * GROUP  # at least, so that small stages are not all trials
 _GOLDEN = 2654435769  # 2³² over the golden ratio, whose multiples spread evenly
 _VECTORS = {"lanes": "register", "padded": True}
 
@@ -116,7 +117,7 @@ class _FastWalk(Walk):
         """Tell whether the line's misses take fewer bits than the cubic's, on a sample."""
         (nz, ny, nx), rows, excess = stage.new, self.work.run, Variable(step.like(0))
         total = nz * ny * nx
-        for trial in loop(0, minimum(total // GROUP + 1, _TRIALS)):
+        for trial in loop(0, minimum(total // _SAMPLES_A_TRIAL + 1, _TRIALS)):
             row, x = divmod((trial * _GOLDEN + (1 << 31) & 0xFFFFFFFF) * total >> 32, nx)
             place = [*divmod(row, ny), x & -GROUP]
             count = minimum(nx - place[2], GROUP)

@@ -172,7 +172,7 @@ def _encode(
         source = pushed(source, mapping, goal.tolerance, remedy)
     source = source.reshape(block.shape)
     plan = plan._replace(fast=True) if goal.fast else _perhaps_linear(source, plan)
-    order = choose_order(source, plan.steps[0] / STEP_UNIT)
+    order = choose_order(source, plan.steps[0] / STEP_UNIT, goal.fast)
     coded, grid = encode_grid(source, plan, order)
 
     # The source is done with, which spares an allocation.

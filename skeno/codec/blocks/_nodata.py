@@ -83,7 +83,7 @@ def _scan_ends(values: Stream, ends: Stream) -> Integer:
 def find_ends(values: Array) -> Ends:
     """Scan a contiguous vector of float32 or float64."""
     ends = _NO_ENDS.copy()
-    not_finite = _scan_ends(values, ends)
+    not_finite = _scan_ends(values, ends, single=values.itemsize == 4)
     lows, highs = ends.tolist()
     return Ends(
         [v for v in lows if v < math.inf], [-v + 0.0 for v in highs if v < math.inf], not not_finite

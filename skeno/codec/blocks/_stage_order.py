@@ -14,6 +14,7 @@ from ...kernels import (
     Stream,
     Variable,
     either,
+    kernel,
     loop,
     maximum,
     minimum,
@@ -26,7 +27,8 @@ from ._geometry import Shape, count_stages, usual_order
 _LEVELS = 5  # beyond these, too few samples are at stake
 #: An axis must beat the usual one by this many bits a sample, since the estimate is noisy.
 _MARGIN = 0.35
-_SMALLEST_GRID = 1024  # below it, the estimate takes longer than its gain is worth
+#: Below these sizes, the estimate takes longer than its gain is worth.
+_SMALLEST_GRID, _SMALLEST_FAST_GRID = 1 << 10, 1 << 14
 
 
 @traced
@@ -55,27 +57,30 @@ def _estimate(
             costs[axis, level] = 0.5 * total.value / n_sampled.real()
 
 
-def choose_order(grid: Array, step: float) -> Shape:
+def choose_order(grid: Array, step: float, fast: bool) -> Shape:
     """Return the axis of each stage, from first to last."""
-    if grid.shape[1] == 1 or grid.size < _SMALLEST_GRID:
+    if grid.shape[1] == 1 or grid.size < (_SMALLEST_FAST_GRID if fast else _SMALLEST_GRID):
         return usual_order(grid.shape)[0]
-    costs = np.zeros((3, _LEVELS))
+    costs, counts = np.zeros((3, _LEVELS)), tuple(count_stages(grid.shape))
     _estimate(grid.ravel(), grid.shape, min(grid.size >> 7, 256) + 32, 1 / step, costs)
-    return _cheapest_order(grid.shape, costs.tolist())
+    order = np.empty(sum(counts), np.int64)
+    _write_cheapest_order(counts, costs, np.zeros(3, np.int64), order)
+    return tuple(order.tolist())
 
 
-def _cheapest_order(shape: Shape, costs: list[list[float]]) -> Shape:
-    counts, done, order = count_stages(shape), [0, 0, 0], []
-    axes = [axis for axis in (2, 1, 0) if counts[axis]]
-    while len(axes) > 1:
-        usual, best, lowest = min(axes, key=done.__getitem__), 0, math.inf
-        for axis in axes:
-            k = done[axis]
-            bits = costs[axis][k] if k < _LEVELS else costs[axis][-1] + (k - _LEVELS + 1)
-            if (bits := bits - _MARGIN * (axis == usual)) < lowest:
+@kernel
+def _write_cheapest_order(counts: Shape, costs: Array, done: Array, order: Array) -> None:
+    """Give each stage, from the last on, to the axis that then takes the fewest bits."""
+    for place in range(len(order) - 1, -1, -1):
+        usual = -1
+        for axis in (2, 1, 0):
+            if done[axis] < counts[axis] and (usual < 0 or done[axis] < done[usual]):
+                usual = axis
+        best, lowest = usual, math.inf
+        for axis in (2, 1, 0):
+            level = min(done[axis], _LEVELS - 1)
+            bits = costs[axis, level] + (done[axis] - level) - _MARGIN * (axis == usual)
+            if done[axis] < counts[axis] and bits < lowest:
                 best, lowest = axis, bits
-        order.append(best)
+        order[place] = best
         done[best] += 1
-        if done[best] == counts[best]:
-            axes.remove(best)
-    return (*axes * (counts[axes[0]] - done[axes[0]]), *order[::-1])

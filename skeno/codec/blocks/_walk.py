@@ -7,12 +7,13 @@ One loop serves encoder and decoder, so they cannot drift apart. All of this is 
 import abc
 from typing import Any, NamedTuple
 
-from ...kernels import Integer, Lanes, Stream, either, loop, minimum, when, where
+from ...kernels import Integer, Lanes, Stream, either, lanewise, loop, minimum, when, where
 from ..entropy._tokens import FIRST, GROUP, RUN, Coder
 from ._geometry import Stage, copy_row, fill
 from ._run_formulas import LIVE, SOURCE, nearest, tokenise
 
 _COARSEST = 99  # a level above all others
+_STEP = 4
 
 
 class Work(NamedTuple):
@@ -24,6 +25,11 @@ class Work(NamedTuple):
     symbols: Any
     codes: Any
     weights: Any
+
+
+@lanewise
+def _copy_every_other(source: Stream, target: Stream) -> None:
+    target[0] = source.deinterleave()[0]
 
 
 class Walk(abc.ABC):
@@ -54,8 +60,12 @@ class Walk(abc.ABC):
             index * step + (stage.axis == k) * (step >> 1)
             for k, (index, step) in enumerate(zip(place, stage.spacing))
         )
-        for k in loop(0, count):
-            self.work.run[SOURCE, at + k] = self.encoder.grid[z, y, x + k * stage.spacing[2]]
+        row, out = self.encoder.grid.row(z).row(y).after(x), self.work.run.row(SOURCE).after(at)
+        # Most samples lie two apart. The last is left out there, as the grid may end with it.
+        quick = (stage.spacing[2] == 2) * (count - 1 & -_STEP)
+        _copy_every_other.trace(quick, row, out, lanes=_STEP, padded=True)
+        for k in loop(quick, count):
+            out[k] = row[k * stage.spacing[2]]
 
     def run(self, stages: Stream, first: Integer, steps: Stream) -> None:
         """Code all stages. The finished grid ends up without gaps between its rows."""
