@@ -6,11 +6,13 @@ steps, and halves the number of tokens. The pairs (a, b) are numbered outward on
 """
 
 from ...kernels import Integer, Lanes, integer, lanewise, maximum, minimum, when, where
-from ..entropy._tokens import GROUP, N_CONTEXTS, N_LEVELS, TOKENS, Coder, code_run, token_of
+from ..entropy._tokens import FLAG, GROUP, N_LEVELS, TOKENS, Coder, code_run, token_of
+from ._geometry import fill
 from ._run_formulas import CUBIC, PREDICTED, SECOND, SOURCE, Run, codable, code_and_token, nearest
 
 ROUGHNESS, RESIDUAL = SECOND, CUBIC  # rows of a run that only the fitted walk has another use for
-_PAIRED = N_CONTEXTS - 1  # the context of a run's flag; no group of a fast run has its class
+#: The contexts of a run's flags. Levels are even here, so no group has these classes.
+_NONZERO, _UNPAIRED = FLAG + 14, FLAG + 1
 _LARGEST_PAIRED = 511  # residual; float32 then finds the diamond of every code exactly
 _LAST_OCTAVE, _LAST_PAIRED_OCTAVE = N_LEVELS // 2 - 1, 14
 _UNIT_OCTAVE = 4  # of residuals of about 1. From there on, a pair's code grows as their square
@@ -66,9 +68,20 @@ def _write_residuals(run: Run, *, paired: bool) -> None:
 
 def code_residuals(coder: Coder, run: Run, length: Integer, per_step: Lanes, encodes: bool) -> None:
     """In traced code: write the row `RESIDUAL`, from the source or from the stream."""
-    run.rows[ROUGHNESS, length] = 0.0
     peak = _quantise.trace(length + 1 & -2, run, per_step, **_GROUPS) if encodes else per_step
-    is_paired = coder.flag(_PAIRED, lambda: integer(peak <= _LARGEST_PAIRED)) & 1
+    is_nonzero = coder.flag(_NONZERO, lambda: integer(peak > 0))
+    with when(is_nonzero):
+        is_paired = ~coder.flag(_UNPAIRED, lambda: integer(peak > _LARGEST_PAIRED)) & 1
+        _code_nonzero(coder, run, length, per_step, is_paired, encodes)
+    with when(is_nonzero == 0):
+        fill.trace(length, run.rows, (RESIDUAL, 0), per_step.like(0), **_GROUPS)
+        coder.end_run()
+
+
+def _code_nonzero(
+    coder: Coder, run: Run, length: Integer, per_step: Lanes, is_paired: Integer, encodes: bool
+) -> None:
+    run.rows[ROUGHNESS, length] = 0.0
     count = length + is_paired >> is_paired
     for paired in (True, False):
         with when(is_paired == paired):

@@ -39,7 +39,6 @@ from ._tables import (
 from ._tokens import ALPHABET, FIRST_CODE, N_CONTEXTS, OVERRUN, RAW_BITS, Coder
 
 _WORD_BITS = 57  # that one read is sure to hold
-_PER_READ = 2
 _PADDING = bytes(OVERRUN)
 
 
@@ -151,21 +150,19 @@ class _TableReader(Coder):
 
         whole = start + (count & -N_INTERLEAVED)
         for k in loop(start, whole, N_INTERLEAVED):
-            for first in range(0, N_INTERLEAVED, _PER_READ):
-                places = [k + first + j for j in range(_PER_READ)]
-                entries = [self._entry(bank + symbols.item(at), j) for j, at in enumerate(places)]
-                n_bits = sum(entries[1:], entries[0]) & 255
-                with when(n_bits <= _WORD_BITS):  # nearly always, one read holds the bits of all
-                    bits = self._peek()
-                    self._bit.value += n_bits
-                    for at, entry in zip(places, entries):
-                        width, firsts = entry >> STATE_WIDTH_AT, self.alphabet.row(FIRST_CODE)
-                        rotate(self._states, (entry >> NEXT_STATE_AT) + low_bits(bits, width))
-                        raw = low_bits(bits, entry) >> (width & 63)
-                        codes[at] = firsts.item(entry >> TOKEN_AT & 63) + raw
-                        bits = bits >> (entry & 63)
-                with when(n_bits > _WORD_BITS, rare=True):
-                    one_by_one(places[0], places[-1] + 1)
+            entries = [self._entry(bank + symbols.item(k + j), j) for j in range(N_INTERLEAVED)]
+            n_bits = sum(entries[1:], entries[0]) & 255
+            with when(n_bits <= _WORD_BITS):  # nearly always, one read holds the bits of all
+                bits = self._peek()
+                self._bit.value += n_bits
+                for j, entry in enumerate(entries):
+                    width, firsts = entry >> STATE_WIDTH_AT, self.alphabet.row(FIRST_CODE)
+                    rotate(self._states, (entry >> NEXT_STATE_AT) + low_bits(bits, width))
+                    raw = low_bits(bits, entry) >> (width & 63)
+                    codes[k + j] = firsts.item(entry >> TOKEN_AT & 63) + raw
+                    bits = bits >> (entry & 63)
+            with when(n_bits > _WORD_BITS, rare=True):
+                one_by_one(k, k + N_INTERLEAVED)
         one_by_one(whole, start + count)
 
     def end_run(self) -> None:

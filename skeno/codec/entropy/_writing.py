@@ -33,7 +33,6 @@ from ._tokens import ALPHABET, GROUP, N_CONTEXTS, N_TOKENS, TOKENS, Coder
 
 _WORD_BITS = 56  # that one write is sure to hold
 _TOKEN_BITS = 6
-_PER_WRITE = 2
 
 
 class TableOutput(NamedTuple):
@@ -166,16 +165,15 @@ def _encode(
     whole = size & -N_INTERLEAVED
     put_slowly(whole, size)
     for k in loop(whole - 1, 0, -N_INTERLEAVED):
-        for last in (k - j for j in range(0, N_INTERLEAVED, _PER_WRITE)):
-            entries = [fields(last - j) for j in range(_PER_WRITE)]
-            is_plain = sum(entry.item(MOST_BITS) for entry in entries) <= _WORD_BITS
-            with when(is_plain):
-                flush()
-                for j, entry in enumerate(entries):
-                    put(codes.item(last - j), entry.item(N_RAW))  # a first code has no raw bit set
-                    put_state(entry)
-            with when(is_plain == 0, rare=True):
-                put_slowly(last + 1 - _PER_WRITE, last + 1)
+        entries = [fields(k - j) for j in range(N_INTERLEAVED)]
+        is_plain = sum(entry.item(MOST_BITS) for entry in entries) <= _WORD_BITS
+        with when(is_plain):
+            flush()
+            for j, entry in enumerate(entries):
+                put(codes.item(k - j), entry.item(N_RAW))  # a first code has no raw bit set
+                put_state(entry)
+        with when(is_plain == 0, rare=True):
+            put_slowly(k + 1 - N_INTERLEAVED, k + 1)
     flush()
     for state in states:
         put(state.value, STATE_BITS)
