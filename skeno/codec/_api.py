@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..inputs import read
+from ..inputs import first_rounded_integer, read
 from ..support import (
     Array,
     check_flag,
@@ -32,6 +32,11 @@ _MOST_WIDENING = 10
 def _split_mask(array: Any) -> tuple[Array, Array | None, Any]:
     """Return the values, the mask and the fill value. The last two are None without a mask."""
     values, _, mask, fill = read(array, "array")
+    if values is not array and (lost := first_rounded_integer(array, values)) is not None:
+        raise ValueError(
+            f"array holds the integer {lost} beside floats, missing entries or another kind of "
+            "integer, so joining them would round it; compress those integers on their own"
+        )
     if mask is None or not isinstance(array, list | tuple):
         return values, mask, fill
     if mask.any():  # its items may have different fill values

@@ -19,16 +19,15 @@ import numpy as np
 from ..support import Array
 from ._arrays import encode_array
 from ._options import typed_nodata
+from .blocks._methods import may_shrink_without_loss
 from .blocks._nodata import CUSTOMARY, find_ends, is_among, type_nodata
-from .blocks._quantising import spacing, truncated
+from .blocks._quantising import LARGEST_PLAIN_INTEGER, spacing, truncated
 from .blocks._survey import Goal
 from .container._envelope import ON_LATTICE
 from .legacy._fine_lattice import fine_gap, on_fine_lattice
 
 #: The gap has so few bits that its multiples are exact. Stored chunks depend on this number.
 _GAP_BITS = 7
-#: Integers from here on are not exact in float64, and stay as they are.
-_LARGEST_INTEGER = 2.0**52
 #: Plain lossless coding is tried too if more than this share of the values is off the lattice.
 _MANY_EXCEPTIONS = 1 / 32
 #: Rounding parts the outermost values from the rest, so a rewrite may take the three at each end
@@ -73,7 +72,7 @@ class _Lattice(NamedTuple):
         if self.dtype.kind == "f":
             close = error < allowed  # strictly, since the difference itself is rounded
         else:
-            close = (error <= allowed) & (abs(wide) < _LARGEST_INTEGER)
+            close = (error <= allowed) & (abs(wide) < LARGEST_PLAIN_INTEGER)
         return close & (self.nearest(points) == points)
 
 
@@ -144,6 +143,23 @@ def _round(
     return result
 
 
+def _round_wide(
+    values: Array, lattice: _Lattice, extent: _Extent, padding: Array | None, spent: Array | None
+) -> _Rounded:
+    """Do as `_round`, for integers whose digits float64 would lose."""
+    stay = is_among(values, extent.named) | is_among(values.astype(float), extent.found)
+    stay |= False if padding is None else padding
+    gap, data = values.dtype.type(lattice.gap), values[~stay]
+    below, bits = (values % gap).view(np.uint64), values.view(np.uint64)
+    low, high = (end.view(np.uint64) for end in (data.min(), data.max()))
+    up = bits + np.minimum(np.uint64(gap) - below, high - bits)
+    down = bits - np.minimum(below, bits - low)
+    clipped = np.where(below > gap // 2, up, down).view(values.dtype)
+    held = np.zeros(len(values), bool) if spent is None else spent & (below > 0)
+    stay |= held | is_among(clipped, extent.named)
+    return _Rounded(np.where(stay, values, clipped), stay, np.zeros_like(stay), held)
+
+
 def _with_near_nodata(rounded: _Rounded, lattice: _Lattice, extent: _Extent) -> Array:
     """Return the exceptions after moving each end of the range to the best nodata value."""
     assert lattice.gap
@@ -174,6 +190,18 @@ def _has_sparse_levels(values: Array, gap: float) -> bool:
     return 2 < 2 * len(levels) < len(sample) and bool(np.median(np.diff(levels)) > 1.5 * gap)
 
 
+def _fits_badly(exceptions: Array, values: Array, lattice: _Lattice, extent: _Extent) -> bool:
+    """Tell whether rounded `values` may take fewer bytes in another grid than the lattice's."""
+    assert lattice.gap
+    n_inside = np.count_nonzero((exceptions >= extent.low) & (exceptions <= extent.high))
+    size, is_float = max(extent.high, -extent.low), lattice.dtype.kind == "f"
+    return bool(
+        n_inside > _MANY_EXCEPTIONS * len(values)
+        or (is_float and lattice.gap < spacing(size, lattice.dtype))
+        or _has_sparse_levels(values, lattice.gap)
+    )
+
+
 def encode_on_lattice(
     chunk: Array, goal: Goal, padding: Array | None, spent: Array | None, flags: int
 ) -> bytes:
@@ -189,7 +217,8 @@ def encode_on_lattice(
     if gap and gap < 1 and _are_whole(values, extent):  # on a coarser lattice already
         is_spent = spent is not None and bool(spent.any())
         return encode_array(chunk, goal.lossless(), flags=flags | ON_LATTICE * (not is_spent))
-    rounded = _round(values, lattice, extent, padding, spent)
+    is_wide = lattice.dtype.kind != "f" and max(extent.high, -extent.low) >= LARGEST_PLAIN_INTEGER
+    rounded = (_round_wide if is_wide and gap else _round)(values, lattice, extent, padding, spent)
     flags |= 0 if rounded.held.any() else ON_LATTICE
     result = rounded.values.reshape(chunk.shape).astype(chunk.dtype, copy=False)
 
@@ -197,20 +226,15 @@ def encode_on_lattice(
         exact = None if exceptions is None else exceptions.reshape(chunk.shape)
         return encode_array(result, goal.lossless(lattice=gap), exact=exact, flags=flags)
 
-    if not gap:  # clipped values have long mantissas, and would hide that the others are short
-        return encode(None, rounded.exceptions)
-    if 2 * np.count_nonzero(rounded.fine) > len(values):
-        return encode(fine_gap(goal.tolerance), ~rounded.fine & (values != 0))
-    exceptions = _with_near_nodata(rounded, lattice, extent)
-    streams, off = [encode(gap, exceptions)], values[exceptions]
-    if (
-        np.count_nonzero((off >= extent.low) & (off <= extent.high))
-        > _MANY_EXCEPTIONS * len(values)
-        or (
-            lattice.dtype.kind == "f"
-            and gap < spacing(max(extent.high, -extent.low), lattice.dtype)
-        )
-        or _has_sparse_levels(rounded.values, gap)
-    ):
-        streams.append(encode(None, None))
+    if not gap or is_wide:  # clipped values have long mantissas, and would hide the short ones
+        streams = [encode(gap, rounded.exceptions)]
+    elif 2 * np.count_nonzero(rounded.fine) > len(values):
+        streams = [encode(fine_gap(goal.tolerance), ~rounded.fine & (values != 0))]
+    else:
+        exceptions = _with_near_nodata(rounded, lattice, extent)
+        streams = [encode(gap, exceptions)]
+        if _fits_badly(values[exceptions], rounded.values, lattice, extent):
+            streams.append(encode(None, None))
+    if may_shrink_without_loss(values.reshape(chunk.shape), goal, min(map(len, streams))):
+        streams.append(encode_array(chunk, goal.lossless(), flags=flags))
     return min(streams, key=len)

@@ -17,7 +17,7 @@ from ._coordinates import (
     read_period,
 )
 from ._labels import Labels, as_duration, check_dates, read_labels, read_length
-from ._libraries import classes, is_frame, is_sparse
+from ._libraries import classes, first_rounded_integer, is_frame, is_sparse
 from ._reader import read, unwrap
 from ._sklearn import (
     check_weights,
@@ -46,6 +46,7 @@ __all__ = [
     "check_known_values",
     "check_weights",
     "classes",
+    "first_rounded_integer",
     "holds_times",
     "integer_origin",
     "is_frame",

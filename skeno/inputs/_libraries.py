@@ -1,11 +1,14 @@
 """Telling other libraries' types without importing them, and leaving them for NumPy's."""
 
 import sys
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from ..support import Array
+
+_LISTERS = "to_pylist", "to_list", "tolist"  # of Arrow, of pandas and polars, and of NumPy
 
 
 def classes(module: str, *names: str) -> Any:
@@ -46,3 +49,31 @@ def to_numpy(values: Any, name: str) -> Array:
 def is_frame(values: Any) -> bool:
     """Tell whether `values` is a data frame that scikit-learn can read."""
     return hasattr(values, "columns") and not isinstance(values, classes("astropy.table", "Table"))
+
+
+def first_rounded_integer(given: Any, joined: Array) -> int | None:
+    """Return an integer of a table or a list that lost digits when NumPy `joined` it with floats."""
+    if joined.dtype.kind != "f":
+        return None
+    if isinstance(given, list | tuple):
+        parts = given
+    elif is_frame(given):
+        parts = [part for _, part in given.items()] if hasattr(given, "items") else given.columns
+        parts = [given[part] if isinstance(part, str) else part for part in parts]
+    else:  # a column with missing entries is made of floats too
+        parts = [given] * any(hasattr(given, name) for name in ("isna", "null_count"))
+    if not parts or not (abs(joined) >= 2.0**53).any():
+        return None
+    return next((n for n in _integers(parts) if int(float(n)) != n), None)
+
+
+def _integers(items: Any) -> Iterator[int]:
+    """Yield the integers among `items`, at any depth, with all their digits."""
+    for item in items:
+        if isinstance(item, int | np.integer):
+            yield int(item)
+        elif isinstance(item, list | tuple):
+            yield from _integers(item)
+        elif getattr(getattr(item, "dtype", None), "kind", None) != "f":
+            lister = next(filter(None, (getattr(item, name, None) for name in _LISTERS)), list)
+            yield from _integers([lister()])

@@ -65,6 +65,7 @@ class Coded(NamedTuple):
 
     data: bytes
     bias: float = 0.0
+    exact_gap: float = 0.0  #: of a lattice on which all finite values were coded exactly
 
 
 @lanewise

@@ -20,8 +20,6 @@ _VALUES_PER_LISTED = 64
 _LATTICE_EVIDENCE = 16
 #: The gap, estimated from rounded values, must be this close to a decimal of three digits.
 _GAP_ACCURACY = 1e-4
-#: A sample with fewer values that occur twice, and more that occur once, gives no count of levels.
-_FEWEST_PAIRS, _MOST_SINGLES = 3, 32
 #: A list may hold this many places for each level in use, and needs this many values for each.
 _PLACES_PER_LEVEL, _VALUES_PER_RANK = 4, 3
 _FIRST_LOOK = 4096  # values that can show the levels to be dense
@@ -39,15 +37,25 @@ def _by_formula(found: Survey, formula: Unpacked, gap: float) -> Candidate:
     return _whole(k - centre, found, formula._replace(centre=centre), last - centre)
 
 
-def as_decimals(found: Survey, dtype: np.dtype, sampled: Array) -> Candidate | None:
-    """Plan for values ``k / 10**d``, if the `sampled` are such."""
+def _decimal_scale(found: Survey, dtype: np.dtype, sampled: Array) -> float:
+    """Return the least power of ten that makes the `sampled` whole, or 0."""
     size = max(found.high, -found.low)
     limit = min(2.0**_GRID_BITS, 0.25 / float(np.finfo(dtype).eps))
     scales = np.array([10.0**d for d in range(23) if size * 10.0**d < limit])[:, None]
     fits = ((np.rint(sampled * scales) / scales).astype(dtype) == sampled).all(axis=1)
-    if not len(sampled) or not fits.any():
+    return float(scales[fits.argmax(), 0]) if len(sampled) and fits.any() else 0.0
+
+
+def decimal_gap(found: Survey, dtype: np.dtype, sampled: Array) -> float:
+    """Return the last decimal place of the `sampled`, or 0 if they are no short decimals."""
+    scale = _decimal_scale(found, dtype, sampled)
+    return scale and 1 / scale
+
+
+def as_decimals(found: Survey, dtype: np.dtype, sampled: Array) -> Candidate | None:
+    """Plan for values ``k / 10**d``, if the `sampled` are such."""
+    if not (scale := _decimal_scale(found, dtype, sampled)):
         return None
-    scale = float(scales[fits.argmax(), 0])
     whole = np.rint(sampled * scale).astype(np.int64)
     common = int(np.gcd.reduce(whole - whole[0])) if len(whole) > _LATTICE_EVIDENCE else 1
     if scale % common or whole[0] % common:  # a coarser lattice, which is no plain fraction
@@ -78,25 +86,6 @@ def _find_packing(levels: Array, dtype: np.dtype, gap: float) -> Unpacked | None
             else:
                 return Unpacked(formula, 0, unit, float(offsets[np.abs(first).argmin()]))
     return None
-
-
-def count_levels(sample: Array) -> float:
-    """Estimate how many different values there are, from the repeats in a sorted sample.
-
-    This is Chao's estimator, ``seen + f1 (f1 - 1) / (2 (f2 + 1))``, where f1 values occur once
-    and f2 twice.
-    """
-    same = sample[1:] == sample[:-1]
-    once = len(sample) - np.count_nonzero(same)
-    if once >= len(sample) - 1:
-        return math.inf
-    # How many values stand at least twice and three times: runs of `same` that long.
-    twice = len(sample) - once - np.count_nonzero(longer := same[1:] & same[:-1])
-    thrice = np.count_nonzero(longer) - np.count_nonzero(longer[1:] & longer[:-1])
-    singles, pairs = once - twice, twice - thrice
-    if pairs < _FEWEST_PAIRS and singles > _MOST_SINGLES:
-        return math.inf
-    return float(once + singles * (singles - 1) / (2 * pairs + 2))
 
 
 def from_levels(

@@ -12,7 +12,7 @@ import numpy as np
 from ...kernels import Lanes, Stream, lanewise, minimum, where
 from ...support import Array
 from ..container._bit_fields import pack_bits, unpack_bits
-from ..container._fields import Reader, pack_mask, short_double, signed, sized, varint
+from ..container._fields import Reader, corrupt, pack_mask, short_double, signed, sized, varint
 
 PRODUCT, QUOTIENT, SINGLE_PRODUCT = range(3)
 _LN2 = 0.6931471805599453
@@ -185,6 +185,21 @@ class FixedPoint(NamedTuple):
         _cast(np.ldexp(grid + np.copysign(rest, grid), self.exponent), out)
 
 
+def _even_widths(count: int, width: int, skipped: Array | None) -> Array:
+    return np.where(np.zeros(count, bool) if skipped is None else skipped, 0, width).astype(
+        np.int32
+    )
+
+
+def _joined(grid: Array, n_low: int, bits: Any, skipped: Array | None) -> Array:
+    """Return ``g << n_low | further bits``."""
+    return _whole(grid) << n_low | unpack_bits(bits, _even_widths(len(grid), n_low, skipped))
+
+
+def _further_bits(keys: Array, n_low: int, skipped: Array | None) -> bytes:
+    return pack_bits(keys.view(np.int64), _even_widths(len(keys), n_low, skipped))
+
+
 class Patterns(NamedTuple):
     """Bit patterns in the order of their values: ``(g << n_low | further bits) + base``.
 
@@ -219,21 +234,56 @@ class Patterns(NamedTuple):
         patterns = values.view(f"u{values.itemsize}").astype(np.uint64) >> np.uint64(self.dropped)
         return self._flipped(patterns, values.dtype, True) - np.uint64(self.base)
 
-    def _widths(self, count: int, skipped: Array | None) -> Array:
-        return np.where(
-            np.zeros(count, bool) if skipped is None else skipped, 0, self.n_low
-        ).astype(np.int32)
-
     def completed(self, grid: Array, values: Array, skipped: Array | None) -> "Patterns":
         """Take the further bits from `values`."""
-        return self._replace(
-            bits=pack_bits(self.keys(values).view(np.int64), self._widths(len(grid), skipped))
-        )
+        return self._replace(bits=_further_bits(self.keys(values), self.n_low, skipped))
 
     def restore(self, grid: Array, out: Array, skipped: Array | None) -> None:
-        keys = _whole(grid) << self.n_low | unpack_bits(self.bits, self._widths(len(grid), skipped))
+        keys = _joined(grid, self.n_low, self.bits, skipped)
         patterns = self._flipped(keys.view(np.uint64) + np.uint64(self.base), out.dtype, False)
         out.view(f"u{out.itemsize}")[:] = patterns << np.uint64(self.dropped)
+
+
+class Stepped(NamedTuple):
+    """Integers ``low + k * unit - shift``, held within `span` above `low`, and exact in 64 bits.
+
+    k is ``g << n_low | further bits``, and `low` is taken modulo 2⁶⁴.
+    """
+
+    low: int
+    span: int
+    unit: int
+    shift: int
+    n_low: int
+    bits: Any = b""
+
+    def pack(self) -> bytes:
+        return b"".join([*map(varint, self[:5]), sized(self.bits)])
+
+    @classmethod
+    def read(cls, reader: Reader, out: Array) -> "Stepped":
+        low, span, unit = reader.varint(), reader.varint(), reader.varint(2**63)
+        if out.dtype.kind == "f" or unit == 0:
+            raise corrupt("a map of integers has floats, or no unit")
+        shift, n_low = reader.varint(unit - 1), reader.varint(32)
+        return cls(low, span, unit, shift, n_low, reader.take(reader.varint()))
+
+    def keys(self, values: Array) -> Array:
+        """Return the nearest k."""
+        unit = np.uint64(self.unit)
+        whole, rest = np.divmod(values.astype(np.uint64) - np.uint64(self.low), unit)
+        return whole + (rest + np.uint64(self.shift + self.unit // 2)) // unit
+
+    def completed(self, grid: Array, values: Array, skipped: Array | None) -> "Stepped":
+        """Take the further bits from `values`."""
+        return self._replace(bits=_further_bits(self.keys(values), self.n_low, skipped))
+
+    def restore(self, grid: Array, out: Array, skipped: Array | None) -> None:
+        k = _joined(np.fmax(grid, 0), self.n_low, self.bits, skipped).view(np.uint64)
+        above = k * np.uint64(self.unit) - np.uint64(self.shift)
+        above[k == 0] = 0
+        above[k > min((self.span + self.shift) // self.unit, 2**64 - 1)] = self.span
+        out[...] = above + np.uint64(self.low)
 
 
 class Rounded(NamedTuple):
@@ -252,5 +302,15 @@ class Rounded(NamedTuple):
         _cast(np.rint(values / self.gap) * self.gap + 0.0, out)
 
 
-#: A map's code is its place here.
-MAPS: tuple[Any, ...] = (Affine, Unpacked, Listed, Logarithmic, FixedPoint, Patterns, Rounded)
+#: A map's code is its place here. None stands for a block without a grid.
+MAPS: tuple[Any, ...] = (
+    Affine,
+    Unpacked,
+    Listed,
+    Logarithmic,
+    FixedPoint,
+    Patterns,
+    Rounded,
+    None,
+    Stepped,
+)

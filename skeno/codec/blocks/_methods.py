@@ -8,6 +8,7 @@ import numpy as np
 from ...support import Array
 from ..container._fields import Reader, corrupt, little_endian, sized
 from ._grid import EXTENDED_FROM, decode_grid_block, encode_grid_block
+from ._lossless_guess import may_be_smaller_without_loss
 from ._quantising import spacing
 from ._slices import choose_slicing
 from ._survey import Goal, Survey, are_classes, has_few_levels, survey_block
@@ -38,6 +39,12 @@ def _turned(shape: tuple[int, ...], turns: int) -> tuple[list[int], list[int], t
     return lengths, order, (*[1] * (3 - len(order)), *(lengths[axis] for axis in order))
 
 
+@functools.lru_cache(maxsize=64)
+def _count_turns(shape: tuple[int, ...]) -> int:
+    lengths = _folded(shape)
+    return next(t for t in range(3) if lengths[-1 - t] >= min(_LONG_ROW, max(lengths)))
+
+
 def _oriented(view: Array, turns: int) -> Array:
     lengths, order, shape = _turned(view.shape, turns)
     block = np.ascontiguousarray(view.reshape(lengths).transpose(order)).reshape(shape)
@@ -48,43 +55,55 @@ def encode_block(
     view: Array, goal: Goal, free: Array | None = None, exact: Array | None = None, depth: int = 0
 ) -> bytes:
     """Encode native-order numbers. Those marked `free` do not matter, and `exact` ones stay so."""
-    lengths = _folded(view.shape)
-    turns = next(t for t in range(3) if lengths[-1 - t] >= min(_LONG_ROW, max(lengths)))
+    turns = _count_turns(view.shape)
     block, masks = _oriented(view, turns), (free, exact)
     free, exact = (None if mask is None else _oriented(mask, turns) for mask in masks)
     flat, patterns = block.ravel(), block.ravel().view(f"u{block.itemsize}")
     if patterns[0] == patterns[-1] and (patterns == patterns[0]).all():
         return bytes([CONSTANT]) + little_endian(flat[:1]).tobytes()
-    method, body = RAW, b""
-    if depth < _DEEPEST - 1:
-        special = free if exact is None else exact if free is None else free | exact
-        found = survey_block(flat, goal, None if special is None else special.ravel())
-        few_levels = goal.tolerance > 0 and has_few_levels(found)  # then most count as nodata
-        if (goal.tolerance and not goal.pointwise) and (
-            _is_below_rounding(found, goal, flat.dtype)
-            or (few_levels and are_classes(flat, goal.tolerance))
-        ):
-            return encode_block(view, goal.lossless(), *masks, depth)
+    if depth >= _DEEPEST - 1:
+        return _framed(turns, RAW, b"", flat)
+    special = free if exact is None else exact if free is None else free | exact
+    found = survey_block(flat, goal, None if special is None else special.ravel())
+
+    def without_loss() -> bytes:
+        return encode_block(view, goal.lossless(), masks[0], None, depth)
+
+    if (goal.tolerance and not goal.pointwise) and (
+        _is_below_rounding(found, goal, flat.dtype)
+        or (has_few_levels(found) and are_classes(flat, goal.tolerance))
+    ):
+        return without_loss()
+    if not (depth or goal.fast):
         step = goal.lattice or 2 * goal.tolerance * (not goal.pointwise)
         step = max(step, _FINEST_STEP * (found.high - found.low))
-        is_whole = depth or goal.fast
-        axis = None if is_whole else choose_slicing(found.values.reshape(block.shape), step)
-        if axis is None:
-            pack = functools.partial(
-                encode_block, goal=goal.lossless(is_list=True), depth=max(depth + 1, 2)
-            )
-            loose = None if free is None else free.ravel()
-            body = encode_grid_block(block, found, goal, loose, pack)
-            method = GRID if body[0] < EXTENDED_FROM else EXTENDED_GRID
-            if few_levels:
-                lossless = encode_block(view, goal.lossless(), *masks, depth)
-                if len(lossless) <= len(body):
-                    return lossless
-        else:
-            method, body = SLICES, _encode_slices(block, goal, free, exact, axis)
-    if method == RAW or len(body) >= block.nbytes:
+        if (axis := choose_slicing(found.values.reshape(block.shape), step)) is not None:
+            return _framed(turns, SLICES, _encode_slices(block, goal, free, exact, axis), flat)
+
+    def pack(levels: Array) -> bytes:
+        return encode_block(levels, goal.lossless(is_list=True), depth=max(depth + 1, 2))
+
+    body, _, gap = encode_grid_block(
+        block, found, goal, None if free is None else free.ravel(), pack
+    )
+    data = _framed(turns, GRID if body[0] < EXTENDED_FROM else EXTENDED_GRID, body, flat)
+    if goal.tolerance and may_be_smaller_without_loss(block, found, goal, len(data), gap):
+        return min(without_loss(), data, key=len)
+    return data
+
+
+def _framed(turns: int, method: int, body: bytes, flat: Array) -> bytes:
+    """Put the method before its `body`, or take the raw values if those are no longer."""
+    if method == RAW or len(body) >= flat.nbytes:
         method, body = RAW, little_endian(flat).tobytes()
     return bytes([turns << 6 | method]) + body
+
+
+def may_shrink_without_loss(view: Array, goal: Goal, n_bytes: int) -> bool:
+    """Guess whether native-order numbers, which took `n_bytes` on a lattice, may take fewer."""
+    block = _oriented(view, _count_turns(view.shape))
+    found = survey_block(block.ravel(), goal, None)
+    return may_be_smaller_without_loss(block, found, goal._replace(lattice=1.0), n_bytes)
 
 
 def _is_below_rounding(found: Survey, goal: Goal, dtype: np.dtype) -> bool:

@@ -7,10 +7,11 @@ import numpy as np
 
 from ...kernels import Lanes, Stream, Variable, either, lanewise, loop, traced, when, where
 from ...support import Array
-from ._maps import Affine, Logarithmic
+from ._maps import Affine, Logarithmic, Stepped
 from ._prediction import RANGES
 from ._pyramid import STEP_UNIT, GridPlan
 from ._run_formulas import nearest
+from ._sample import smooth_share
 from ._survey import Goal, Survey, survey_block
 
 _SHORT_GAP = 4  # the longest run of NaN that is bridged by a line
@@ -25,7 +26,10 @@ _SMOOTH_LEVELS, SMOOTHEST_LEVELS, _TIGHTENING = 4, 7, 1.2
 #: the tolerance is then left unused, so that the bias can be shifted away without coding the block
 #: again. It costs about 2% in bytes.
 _PRONE_TO_BIAS, _SMOOTH_RESERVE = 0.9, 1 / 16
-_FOURTH_DIFFERENCE = np.array([1.0, -4.0, 6.0, -4.0, 1.0])
+LARGEST_PLAIN_INTEGER = 2.0**52  # from here on, float64 cannot round integers
+_STEPPED_BITS = 41  # whole numbers of this width fit a float64 grid, and so do their predictions
+_LARGEST_UNIT = 2**62 - 1  # twice of which still fits 64 bits
+_MOST_ROUNDING = 1 / 4  # of the tolerance: a unit up to this leaves the quantiser most of it
 _INFO = {np.dtype(code): np.finfo(code) for code in ("f2", "f4", "f8")}
 
 
@@ -110,8 +114,7 @@ def _shares(found: Survey, tolerance: float) -> list[float]:
 
     Where most fine samples need no bits, tighter coarse levels make that true for more of them.
     """
-    fourth = _FOURTH_DIFFERENCE.dot(found.windows - found.windows[2])
-    smooth = np.count_nonzero(abs(fourth) < _SMOOTH * tolerance) / max(len(fourth), 1)
+    smooth = smooth_share(found.windows, _SMOOTH * tolerance)
     if smooth < _MOSTLY_SMOOTH:
         return [1.0]
     if smooth <= _NEARLY_ALL_SMOOTH:
@@ -126,6 +129,13 @@ def _candidate(found: Survey, affine: Affine, plan: GridPlan) -> Candidate:
     return Candidate(grid, plan, affine)
 
 
+def _whole_plan(found: Survey, single: bool, tolerance: float, allowed: float) -> GridPlan:
+    """Plan for whole numbers that may be off by `allowed`."""
+    shares = _shares(found, tolerance) if allowed >= 1 else [1.0]
+    steps = tuple(STEP_UNIT * (2 * int(allowed * share) + 1) for share in shares)
+    return GridPlan(single, True, steps, has_plateaus(found))
+
+
 def on_lattice(found: Survey, origin: float, gap: float, tolerance: float) -> Candidate | None:
     """Plan for values ``origin + k * gap``, whose k may then be off by whole numbers."""
     first, last = ((end - origin) / gap for end in (found.low, found.high))
@@ -134,14 +144,26 @@ def on_lattice(found: Survey, origin: float, gap: float, tolerance: float) -> Ca
     single = last - first < RANGES[4]
     centre = 0 if max(last, -first) < RANGES[4 if single else 8] / 2 else round((first + last) / 2)
     allowed = min(tolerance / gap, last - first)
-    shares = _shares(found, tolerance) if allowed >= 1 else [1.0]
-    plan = GridPlan(
-        single,
-        True,
-        tuple(STEP_UNIT * (2 * int(allowed * s) + 1) for s in shares),
-        has_plateaus(found),
-    )
+    plan = _whole_plan(found, single, tolerance, allowed)
     return _candidate(found, Affine(origin + centre * gap, gap, found.low, found.high), plan)
+
+
+def of_wide_integers(found: Survey, flat: Array, tolerance: float, gap: int = 0) -> Candidate:
+    """Plan for integers that are too large or too far apart for float64 to count them.
+
+    With a `gap`, they are multiples of it, but for the lowest and the highest.
+    """
+    regular = flat if found.special is None else flat[~found.special]
+    low, high = int(regular.min()), int(regular.max())
+    room = min(int(tolerance), high - low, _LARGEST_UNIT)
+    unit = gap or (high - low >> _STEPPED_BITS) + 1
+    if not gap and unit > _MOST_ROUNDING * room + 1:  # then only round, and keep further bits
+        unit = 2 * room + 1
+    n_low = max(((high - low) // unit + 2).bit_length() - _STEPPED_BITS - 1, 0)
+    mapping = Stepped(low % 2**64, high - low, unit, low % gap if gap else 0, n_low)
+    grid = np.where(np.isnan(found.values), np.nan, mapping.keys(flat) >> np.uint64(n_low))
+    allowed = 0 if gap else (room - unit // 2) // unit
+    return Candidate(grid, _whole_plan(found, False, tolerance, allowed), mapping)
 
 
 def within(found: Survey, dtype: np.dtype, tolerance: float, gap: float) -> Candidate | None:

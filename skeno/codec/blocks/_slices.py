@@ -8,7 +8,7 @@ Nothing here binds the format.
 import numpy as np
 
 from ...support import Array
-from ._survey import spread_windows
+from ._sample import spread_windows
 
 #: Each slice costs a header and about 0.1 ms of Python, so they must be few and not small.
 _MOST_SLICES, _SMALLEST_SLICE = 32, 1024

@@ -3,7 +3,6 @@
 Nothing here binds the format, or the error bound, which the encoder checks afterwards.
 """
 
-import functools
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -13,11 +12,8 @@ import numpy as np
 from ...support import Array
 from ._nodata import Ends, find_ends, find_nodata, is_among, type_nodata
 from ._prediction import RANGES
+from ._sample import Levels, distinct_values, find_levels, spread_windows
 
-#: Enough windows to estimate a share to about 0.03, and few enough to cost microseconds.
-_WINDOWS = 256
-#: Multiples of the golden ratio spread evenly, and fall in step with no row length.
-_GOLDEN = np.sort(np.arange(_WINDOWS) * 0.6180339887498949 % 1)
 #: Values too far out for the grid are stored one by one, unless they are this share or more.
 _MOST_OUTLIERS = 0.1
 #: Among up to this many evenly spaced levels, the outer ones pass the rule for nodata.
@@ -61,13 +57,8 @@ class Survey(NamedTuple):
     low: float
     high: float
     windows: Array  # of five neighbours, spread over the block
-    has_nodata: bool = False  # that were found, and not named
-
-
-@functools.lru_cache(maxsize=16)
-def spread_windows(n: int) -> Array:
-    """Return the places of five neighbours, as columns, all over `n` values."""
-    return (np.unique((_GOLDEN * n).astype(np.intp)) + np.arange(5)[:, None]).clip(0, n - 1)
+    levels: Levels
+    has_nodata: bool  # that were found, and not named
 
 
 def _far_outliers(ends: Ends) -> list[float]:
@@ -78,7 +69,7 @@ def _far_outliers(ends: Ends) -> list[float]:
 
 def has_few_levels(found: Survey) -> bool:
     """Tell whether the nodata values found may be only the outer ones of a few levels."""
-    return found.has_nodata and len(np.unique(found.windows)) <= _FEW_LEVELS
+    return found.has_nodata and len(distinct_values(found.windows)) <= _FEW_LEVELS
 
 
 def run_starts(flat: Array) -> Array:
@@ -129,6 +120,7 @@ def survey_block(flat: Array, goal: Goal, special: Array | None) -> Survey:
             lows, highs, _ = find_ends(values)
     windows = values[spread_windows(len(values))].astype(np.float64, copy=False)
     if special is not None:
-        windows = windows[:, ~np.isnan(windows).any(axis=0)]
+        windows = windows.compress(~np.isnan(windows).any(axis=0), axis=1)
     low, high = (lows[0], highs[0]) if lows else (math.nan, math.nan)
-    return Survey(values, special, low, high, windows, bool(nodata))
+    levels = find_levels(windows, 2 * goal.tolerance)
+    return Survey(values, special, low, high, windows, levels, bool(nodata))
