@@ -10,10 +10,10 @@ import math
 
 import numpy as np
 
-from ...kernels import inline, kernel
+from ...kernels import kernel
 from ...support import Array
 from ._exact import decimal_gap
-from ._quantising import guess_gap
+from ._quantising import guess_gap, spacing
 from ._sample import distinct_values
 from ._survey import Goal, Survey
 
@@ -23,15 +23,19 @@ _ORDERS = [(0, 0, 1), (0, 0, 3), (0, 1, 0), (0, 3, 0), (1, 0, 0), (0, 1, 1), (1,
 _SPREAD = 8  # a residual of r steps takes about log2(1 + 8 r) bits, if such are Laplacian
 #: In bits a value, the margins for the guess's error: under a plain quantiser, and where logarithms
 #: or a fixed lattice make smooth values harder to predict.
-_MARGIN, _WIDE_MARGIN = 0.3, 1.25
+_MARGIN, _WIDE_MARGIN = 0.1, 1.25
+#: A guess is seldom below this share of the real bits, unless the quantiser suits the block badly.
+_LEAST_GUESS = 0.7
+_UNSEEN_LEVELS = 0.4  # bits that ranks gain from the rare levels which a sample misses
+_FEW_LEVELS = 64  # whose ranks may be predicted far better than a sample tells
+_ROUNDED_AWAY = 0.4  # steps: less than half, since the difference of two values is rounded too
 _FEW_BYTES = 1000  # up to which a map's parameters can make a twentieth of a block
-_UNEVEN = 8  # levels that leave all but one in so many places of a lattice empty
 _SAME_GAP = 0.75  # of the least gap seen: a lattice this fine is the values' own
 
 
 @functools.lru_cache(maxsize=64)
-def _stencils(shape: tuple[int, ...]) -> tuple[Array, Array, Array]:
-    """Return the places to sample, and for each predictor four offsets and their weights."""
+def _stencils(shape: tuple[int, ...]) -> tuple[Array, Array]:
+    """Return the flat places that each predictor reads in each sample, and their four weights."""
     orders = [order for order in _ORDERS if all(k < n for k, n in zip(order, shape))]
     offsets, weights = np.zeros((len(orders), 4), np.intp), np.zeros((len(orders), 4))
     for row, order in enumerate(orders):
@@ -40,46 +44,37 @@ def _stencils(shape: tuple[int, ...]) -> tuple[Array, Array, Array]:
             weights[row, column] = (-1) ** sum(taps) * math.prod(map(math.comb, order, taps))
     inner = np.array(shape) - np.max(orders, axis=0)
     spread = np.arange(_PLACES)[:, None] * np.sqrt([2, 3, 5]) % 1  # evenly along each axis
-    return np.ravel_multi_index((spread * inner).astype(np.intp).T, shape), offsets, weights
-
-
-@inline
-def _cost(residual: float, step: float) -> float:
-    """Return two to the power of its bits. NaN is stored elsewhere, and takes none."""
-    return 1 + min(_SPREAD * residual / step, 2.0**64) if residual > 0.4 * step else 1.0
+    corners = np.ravel_multi_index((spread * inner).astype(np.intp).T, shape)
+    return corners[:, None] + offsets[:, None], weights
 
 
 @kernel
-def _bits(
-    values: Array,
-    stencils: tuple[Array, Array, Array],
-    gap: float,
-    rounding: float,
-    step: float,
-    share: float,
-) -> tuple[float, float]:
-    """Return about the bits that a value takes under the best predictor, without and with loss.
+def _bits(taps: Array, weights: Array, step: float, share: float) -> float:
+    """Return about the bits that a value takes under the best predictor.
 
-    The values' resolution is `gap`, or else `rounding` of their size. The quantiser's is `step`
-    plus `share` of their size.
+    It is resolved to `step`, or to `share` of its size if that is more. NaN takes no bits.
     """
-    places, offsets, weights = stencils
-    lossless = lossy = math.inf
-    for row in range(len(offsets)):
-        exact_bits = rounded_bits = 0.0
+    least = math.inf
+    for row in range(len(taps)):
+        bits = 0.0
         for start in range(0, _PLACES, _BATCH):
-            exact = rounded = 1.0
-            for place in places[start : start + _BATCH]:
-                residual = size = 0.0
+            product = 1.0
+            for place in range(start, start + _BATCH):
+                residual = 0.0
                 for k in range(4):
-                    residual += weights[row, k] * values[place + offsets[row, k]]
-                    size = max(size, abs(values[place + offsets[row, k]]))
-                exact *= _cost(abs(residual), max(gap, rounding * size))
-                rounded *= _cost(abs(residual), step + share * size)
-            exact_bits += math.log2(exact)
-            rounded_bits += math.log2(rounded)
-        lossless, lossy = min(lossless, exact_bits / _PLACES), min(lossy, rounded_bits / _PLACES)
-    return lossless, lossy
+                    residual += weights[row, k] * taps[row, place, k]
+                size = max(abs(taps[row, place, 0]), abs(residual))
+                n_steps = abs(residual) / max(step, share * size)
+                product *= 1 + min(_SPREAD * n_steps, 2.0**64) if n_steps > _ROUNDED_AWAY else 1.0
+            bits += math.log2(product)
+        least = min(least, bits / _PLACES)
+    return least
+
+
+def _ranks(taps: Array, n_levels: float) -> Array:
+    """Return about the place of each value among all levels of its block."""
+    levels = distinct_values(taps)
+    return np.searchsorted(levels, taps) * max(n_levels / len(levels), 1) + 0 * taps
 
 
 def _rounding(found: Survey, dtype: np.dtype) -> float:
@@ -90,10 +85,10 @@ def _rounding(found: Survey, dtype: np.dtype) -> float:
 
 def _lattice_gap(found: Survey, dtype: np.dtype) -> float:
     """Return the gap of the lattice that the values lie on, or 0."""
-    if math.isfinite(found.levels.count):
-        return found.levels.least_gap
     distinct = distinct_values(found.windows)
-    return guess_gap(distinct) or (decimal_gap(found, dtype, distinct) if dtype.kind == "f" else 1)
+    return guess_gap(distinct) or (
+        decimal_gap(found, dtype, distinct) if dtype.kind == "f" else 1.0
+    )
 
 
 def may_be_smaller_without_loss(
@@ -108,18 +103,32 @@ def may_be_smaller_without_loss(
         return True
     if exact_gap >= _SAME_GAP * least_gap and n_bytes > _FEW_BYTES:
         return False
-    bits, is_plain = 8 * n_bytes / block.size, not (goal.pointwise or goal.lattice)
-    margin = _MARGIN if is_plain else _WIDE_MARGIN
-    # Uneven levels are coded by their ranks, which prediction may well halve.
-    is_uneven = found.high - found.low > _UNEVEN * count * least_gap
-    if math.log2(count) < bits * (1 + is_uneven) + margin or (not is_plain and count < math.inf):
+    size = max(found.high, -found.low)
+    if (
+        block.dtype.kind == "f"
+        and goal.tolerance < spacing(size, block.dtype)
+        and not goal.pointwise
+    ):
+        return True  # the largest values may all be exceptions
+    places, weights = _stencils(block.shape)
+    taps, width = found.values.take(places), 2 * goal.tolerance
+    guessed = _bits(taps, weights, *((0.0, width) if goal.pointwise else (width, 0.0)))
+    # The real predictor is often better than these, but then with and without loss alike.
+    bits, rounding = 8 * n_bytes / block.size, _rounding(found, block.dtype)
+    is_plain = not (goal.pointwise or goal.lattice)
+    limit = (
+        max(guessed, _LEAST_GUESS * bits) + _MARGIN
+        if is_plain
+        else max(guessed, bits) + _WIDE_MARGIN
+    )
+    if count < math.inf and (
+        not is_plain
+        or count <= _FEW_LEVELS
+        or _bits(_ranks(taps, count), weights, 1.0, 0.0) + _UNSEEN_LEVELS < limit
+    ):
         return True
-    quantiser = (0.0, 2 * goal.tolerance) if goal.pointwise else (2 * goal.tolerance, 0.0)
-    stencils, rounding = _stencils(block.shape), _rounding(found, block.dtype)
-
-    def may_win(gap: float) -> bool:
-        lossless, lossy = _bits(found.values, stencils, float(gap), rounding, *quantiser)
-        return bool(lossless < max(lossy, bits) + margin)
-
     # No lattice is coarser than the least gap, and that settles it for most blocks.
-    return may_win(least_gap) and may_win(_lattice_gap(found, block.dtype))
+    return bool(
+        _bits(taps, weights, least_gap, rounding) < limit
+        and _bits(taps, weights, _lattice_gap(found, block.dtype), rounding) < limit
+    )
