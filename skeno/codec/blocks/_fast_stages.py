@@ -23,10 +23,10 @@ from ...kernels import (
     where,
 )
 from ..entropy._tokens import GROUP, RUN, UPDATE
-from ._fast_runs import RESIDUAL, ROUGHNESS, code_residuals
+from ._fast_runs import code_residuals
 from ._geometry import Stage, add_ghosts, locate_rows
 from ._prediction import grid_range
-from ._run_formulas import PREDICTED, SOURCE, Run, nearest
+from ._run_formulas import PREDICTED, RESIDUAL, ROUGHNESS, SOURCE, Run, nearest
 from ._walk import Walk, Work
 
 _TAPS = range(-1, 3)
@@ -34,7 +34,7 @@ _TAPS = range(-1, 3)
 _TRIALS = 24
 _SAMPLES_A_TRIAL = 8 * GROUP  # at least, so that small stages are not all trials
 _GOLDEN = 2654435769  # 2³² over the golden ratio, whose multiples spread evenly
-_VECTORS = {"lanes": "register", "padded": True}
+_VECTORS = {"lanes": GROUP, "padded": True}
 
 
 class FastEncoder(NamedTuple):

@@ -104,10 +104,10 @@ class Neighbourhood:
     def _context(self, roughness: Lanes) -> Lanes:
         """Return ``4 * level + kind``, from the roughness in steps and the earlier residuals."""
         if self.ndim == 1:
-            return 4 * level_of(0.25 * roughness)
+            return 4 * _level(0.25 * roughness)
         near, far = self._near(), 0.0625 * roughness
         kind = where(near > 2 * far, 3, where(near > 0.5 * far, 2, where(near > 0, 1, 0)))
-        return 4 * level_of(near + far) + kind
+        return 4 * _level(near + far) + kind
 
     def predict(
         self, weights: list[Lanes], step: Lanes, per_step: Lanes, margin: Lanes
@@ -145,7 +145,7 @@ def grid_range(lanes: Lanes) -> float:
     return RANGES[8 if lanes.builder.real == DOUBLE else 4]
 
 
-def level_of(size: Lanes) -> Lanes:
+def _level(size: Lanes) -> Lanes:
     """Return the level of the context for a residual's expected size."""
     level = (16 * size + 1).half_octave()
     return where(level < N_LEVELS, level, N_LEVELS - 1)

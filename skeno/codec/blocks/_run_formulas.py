@@ -6,10 +6,11 @@
 from typing import NamedTuple
 
 from ...kernels import Index, Integer, Lanes, Stream, lanewise, minimum, shortcut, where
-from ..entropy._tokens import COPY_TOKEN, TOKENS, token_of
+from ..entropy._tokens import COPY_TOKEN, GROUP, TOKENS, token_of
 from ._prediction import MISS, N_FEATURES, SIZE, Neighbourhood, Neighbours, grid_range
 
 LIVE, PREDICTED, SECOND, CUBIC, SOURCE, WEIGHTS, N_ROWS = range(7)
+ROUGHNESS, RESIDUAL = SECOND, CUBIC  # a fast run has these in their place
 
 
 class Run(NamedTuple):
@@ -95,10 +96,21 @@ def restore(
         history[SIZE, row] = where(run.is_live(), size, 0)
 
 
-def code_and_token(residual: Lanes) -> tuple[Lanes, Lanes]:
-    """Return both for a whole number."""
-    size = abs(residual)
-    return (size + size) + where(residual < 0, 1, 0), token_of(size)
+def code_of(residual: Lanes) -> Lanes:
+    """Return the code of a whole number."""
+    return (abs(residual) + abs(residual)) + where(residual < 0, 1, 0)
+
+
+def residual_of(code: Lanes) -> Lanes:
+    """Undo `code_of`."""
+    size = (0.5 * code).call("floor")
+    return where(code > size + size, -size, size)
+
+
+def clear_past(symbols: Stream, end: Integer) -> None:
+    """In traced code: set the symbols from the `end` of a run to that of its last group to 0."""
+    for offset in range(0, GROUP, 8):
+        symbols.put_word(end + offset, 0)
 
 
 def codable(residual: Lanes, run: Run) -> Lanes:
@@ -116,7 +128,7 @@ def quantise(around: Neighbours, quantiser: Quantiser, copy_above: Lanes, run: R
     residual = nearest((value - where(switch, second, first)) * per_step)
     residual = where(abs(first - second) > 0, 2 * residual + where(switch, 1, 0), residual)
     residual = codable(residual, run)
-    code, token = code_and_token(residual)
+    code, token = code_of(residual), token_of(abs(residual))
     to_left, to_right = abs(value - known[taps[2]]), abs(value - known[taps[3]])
     copies = (abs(residual) > copy_above) & (minimum(to_left, to_right) < 0.5 * step)
     run.codes[0] = where(copies, where(to_left <= to_right, -2, -1), code)
@@ -126,4 +138,4 @@ def quantise(around: Neighbours, quantiser: Quantiser, copy_above: Lanes, run: R
 @lanewise
 def tokenise(numbers: Stream, codes: Stream, symbols: Stream) -> None:
     """Write the codes and tokens of side information."""
-    codes[0], symbols[TOKENS] = code_and_token(numbers[0])
+    codes[0], symbols[TOKENS] = code_of(numbers[0]), token_of(abs(numbers[0]))
