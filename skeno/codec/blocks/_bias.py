@@ -17,7 +17,7 @@ import numpy as np
 from ...kernels import Lanes, Stream, Variable, lanewise, loop, maximum, minimum, traced, where
 from ...support import Array
 from ._maps import Affine
-from ._quantising import truncated
+from ._quantising import fits_single, truncated
 from ._survey import Survey
 
 #: The mean error, as a share of the tolerance, that the encoder settles for.
@@ -37,7 +37,6 @@ _PUSH_EFFECT = 0.3
 _MOST_RESERVE = 0.5  # costs a bit a value, which no bias is worth
 _QUANTUM = 1 / 128  # of a shift, in tolerances: far below `MOST_BIAS`
 _VECTOR = 16
-_LEAST_SINGLE = 1e-30  # tolerance that float32 can measure errors against
 
 
 class Remedy(NamedTuple):
@@ -117,7 +116,7 @@ def measure_errors(decoded: Array, found: Survey, tolerance: float) -> Errors:
     """Compare the regular values of a block with what they decode to."""
     count = len(decoded) - (0 if found.special is None else int(np.count_nonzero(found.special)))
     decoded, results = decoded.astype(found.values.dtype, copy=False), np.zeros(3)
-    single = decoded.itemsize == 4 and _LEAST_SINGLE < tolerance < 1 / _LEAST_SINGLE
+    single = fits_single(decoded, tolerance)
     _measure(decoded, found.values, 1 / max(tolerance, 1e-300), results, single=single)
     total, least, greatest = results.tolist()
     rounding = 1 + single * 2.0**-23

@@ -75,6 +75,7 @@ def candidates(
             and wide_share >= 0.5
         )
         wanted = sparse and (tolerance or not first or not is_float or n_levels <= _SHORT_LIST)
+        wanted = wanted and not (goal.fast and spaced)  # a list would gain little for its sort
         if wanted or (not first and gap and not goal.is_list):
             yield from from_levels(found, flat, 2 * tolerance, spaced * (tolerance > 0), pack)
             # Floats that were rounded to few bits repeat too, but fixed point may suit them better.

@@ -30,6 +30,7 @@ LARGEST_PLAIN_INTEGER = 2.0**52  # from here on, float64 cannot round integers
 _STEPPED_BITS = 41  # whole numbers of this width fit a float64 grid, and so do their predictions
 _LARGEST_UNIT = 2**62 - 1  # twice of which still fits 64 bits
 _MOST_ROUNDING = 1 / 4  # of the tolerance: a unit up to this leaves the quantiser most of it
+_LEAST_SINGLE = 1e-30  # far enough from float32's limits for 2¹⁵ steps, and for 2⁻²⁴ of one
 _INFO = {np.dtype(code): np.finfo(code) for code in ("f2", "f4", "f8")}
 
 
@@ -65,7 +66,7 @@ def _to_grid(values: Stream, offset: Lanes, unit: Lanes, whole: Lanes, grid: Str
 @lanewise
 def off_lattice(values: Stream, origin: Lanes, gap: Lanes) -> Lanes:
     """Return how far the values are from a lattice at most."""
-    miss = abs(nearest((values[0] - origin) / gap) * gap + origin - values[0])
+    miss = abs(nearest((values[0] - origin) * (1 / gap)) * gap + origin - values[0])
     return where(miss > 0, miss, 0)
 
 
@@ -123,9 +124,16 @@ def _shares(found: Survey, tolerance: float) -> list[float]:
     return [finest, *(_TIGHTENING**-level for level in range(1, SMOOTHEST_LEVELS))]
 
 
+def fits_single(values: Array, step: float) -> bool:
+    """Tell whether float32, which is quicker, can measure `values` in steps of this size."""
+    return values.itemsize == 4 and _LEAST_SINGLE < step < 1 / _LEAST_SINGLE
+
+
 def _candidate(found: Survey, affine: Affine, plan: GridPlan) -> Candidate:
     grid = np.empty(len(found.values), plan.real)
-    _to_grid(len(grid), found.values, affine.offset, affine.unit, float(plan.whole), grid)
+    single = plan.single and fits_single(found.values, affine.unit)
+    single = single and float(np.float32(affine.offset)) == affine.offset
+    _to_grid(len(grid), found.values, *affine[:2], float(plan.whole), grid, single=single)
     return Candidate(grid, plan, affine)
 
 

@@ -62,7 +62,8 @@ def choose_order(grid: Array, step: float, fast: bool) -> Shape:
     if grid.shape[1] == 1 or grid.size < (_SMALLEST_FAST_GRID if fast else _SMALLEST_GRID):
         return usual_order(grid.shape)[0]
     costs, counts = np.zeros((3, _LEVELS)), tuple(count_stages(grid.shape))
-    _estimate(grid.ravel(), grid.shape, min(grid.size >> 7, 256) + 32, 1 / step, costs)
+    n_sampled = min(grid.size >> 7, 64 if fast else 256) + 32
+    _estimate(grid.ravel(), grid.shape, n_sampled, 1 / step, costs)
     order = np.empty(sum(counts), np.int64)
     _write_cheapest_order(counts, costs, np.zeros(3, np.int64), order)
     return tuple(order.tolist())
