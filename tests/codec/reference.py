@@ -292,7 +292,64 @@ def predict(known, index, axis, ndim, history, weights, step, whole, linear):
     return context, [np.floor(v + f(0.5)) if whole else v for v in both], w, cubic
 
 
-def grid(tokens, shape, real, steps, whole, order=None, linear=False):
+def fast_prediction(known, index, axis, is_line, whole):
+    """Return the prediction and the roughness."""
+    f, last = known.dtype.type, known.shape[axis] - 1
+    places = [index[axis] + k for k in range(-1, 3)]
+    places = [min(max(k, 0), last) for k in places] if is_line else places
+    v = [sample(known, moved(index, axis, k - index[axis])) for k in places]
+    before, after = np.diff(v, 2)
+    value = f(0.5) * (v[1] + v[2]) - f(0 if is_line else 0.0625) * (before + after)
+    limit = f(2.0**16 if f is np.float32 else 2.0**46)
+    value, rough = (
+        max(min(value, limit), -limit),
+        abs(after - before) + f(0.25) * abs(before + after),
+    )
+    return np.floor(value + f(0.5)) if whole else value, rough
+
+
+def unfolded_codes(code):
+    number, diagonal = max(code - 1, 0), 0
+    while number > diagonal:
+        number, diagonal = number - diagonal - 1, diagonal + 1
+    return [k + (k > 0) for k in (diagonal - number, number)]
+
+
+def unfolded_residuals(code):
+    if code == 0:
+        return [0, 0]
+    s = (math.isqrt(2 * code - 3) + 1) // 2
+    along = code - 2 * (s * s + 1)
+    a = s - abs(along)
+    return [a, (s - abs(a)) * (-1 if along > 0 else 1)]
+
+
+def fast_residuals(tokens, rough, step):
+    f, length = type(rough[0]), len(rough)
+    if not tokens.token(289):
+        return [0] * length
+    folds = 0 if tokens.token(276) else 1 if tokens.token(276) else 2
+    for _ in range(folds):
+        rough = [a + b for a, b in zip(rough[::2], [*rough[1::2], f(0)])]
+    octaves = [halfoct(r * (f(4 >> folds) * f(1 / step)) + f(1)) // 2 for r in rough]
+    codes = tokens.run([8 * min(o + (2**folds - 1) * max(o - 4, 0), 25) + folds for o in octaves])
+    if folds == 2:
+        codes = [part for code in codes for part in unfolded_codes(code)]
+    if folds == 0:
+        return [*map(number, codes)]
+    return [part for code in codes for part in unfolded_residuals(code)][:length]
+
+
+def fast_stage(tokens, known, new, axis, step, whole):
+    is_line, places, f = tokens.run([241])[0] != 0, [*np.ndindex(new.shape)], new.dtype.type
+    for start in range(0, len(places), 256):
+        run = places[start : start + 256]
+        values, rough = zip(*(fast_prediction(known, i, axis, is_line, whole) for i in run))
+        for index, value, q in zip(run, values, fast_residuals(tokens, rough, step)):
+            new[index] = value + f(q) * f(step)
+
+
+def grid(tokens, shape, real, steps, whole, order=None, linear=False, fast=False):
     g, ndim = np.zeros(shape, real), 3 if shape[0] > 1 else 2 if shape[1] > 1 else 1
     start = [0, 0, 0] if linear else [-64, 0, 32]
     weights = [np.array(start + [0] * (0, 6, 11)[ndim - 1]) for _ in range(3)]
@@ -305,6 +362,9 @@ def grid(tokens, shape, real, steps, whole, order=None, linear=False):
         new = g[tuple(slice(s // 2 * (k == axis), None, s) for k, s in enumerate(spacing))]
         spacing[axis] //= 2
         tokens.level, step, history, due = level, steps[min(level, len(steps) - 1)], {}, 256
+        if fast:
+            fast_stage(tokens, known, new, axis, step, whole)
+            continue
         for z, y, x in itertools.product(*map(range, new.shape[:2]), range(0, new.shape[2], 256)):
             if len(history) >= due:
                 due = len(history) + min(len(history), 16384)
@@ -341,11 +401,11 @@ def mask(file, size):
     return np.array(marked + [False] * (size - len(marked)), bool)
 
 
-def table_grid(file, shape):
+def table_grid(file, shape, fast):
     flags = varint(file)
     steps = [varint(file) / 64 for _ in range(flags // 8 % 8)]
     order, real = varint(file) if flags & 4 else None, np.float32 if flags & 1 else np.float64
-    return grid(TableTokens(file), shape, real, steps, flags & 2, order, flags >= 64)
+    return grid(TableTokens(file), shape, real, steps, flags & 2, order, flags >= 64, fast)
 
 
 def further_bits(file):
@@ -361,18 +421,19 @@ def power_of_two(v):
     return math.ldexp(power, whole)
 
 
-def mapped_values(file, code, shape, dtype, skipped):
+def mapped_values(file, code, shape, dtype, skipped, fast):
     if code in (0, 3, 6):
         offset, unit, low, high = (short_double(file) for _ in range(4))
         if code == 0:
-            return (table_grid(file, shape) * unit + offset).clip(low, high)
+            return (table_grid(file, shape, fast) * unit + offset).clip(low, high)
         if code == 6:
             gap = short_double(file)
             return (
-                np.rint((table_grid(file, shape) * unit + offset).clip(low, high) / gap) * gap + 0.0
+                np.rint((table_grid(file, shape, fast) * unit + offset).clip(low, high) / gap) * gap
+                + 0.0
             )
         least, most, negative = short_double(file), short_double(file), mask(file, len(skipped))
-        logs = (table_grid(file, shape) * unit + offset).clip(low, high)
+        logs = (table_grid(file, shape, fast) * unit + offset).clip(low, high)
         values = (np.where(negative, -1, 1) * [power_of_two(v) for v in logs]).clip(least, most)
         return values if dtype.kind == "f" else np.rint(values)
     if code == 1:
@@ -382,21 +443,28 @@ def mapped_values(file, code, shape, dtype, skipped):
             short_double(file),
             short_double(file),
         )
-        k, f = table_grid(file, shape) + centre, np.float32
+        k, f = table_grid(file, shape, fast) + centre, np.float32
         return [k * unit + offset, k / unit + offset, f(k) * f(unit) + f(offset)][formula]
     if code == 2:
         count = varint(file)
         levels = block(file.read(varint(file)), np.zeros(count, bool), dtype)
-        return levels[table_grid(file, shape).astype(int).clip(0, count - 1)]
+        return levels[table_grid(file, shape, fast).astype(int).clip(0, count - 1)]
     if code == 4:
         exponent, digits, take, values = signed(file), varint(file), further_bits(file), []
-        for g, skip in zip(table_grid(file, shape), skipped):
+        for g, skip in zip(table_grid(file, shape, fast), skipped):
             width = 0 if skip or g == 0 else max(digits - int(abs(g)).bit_length(), 0)
             values.append(math.ldexp(g + math.copysign(take(width) / 2**width, g), exponent))
         return np.array(values)
+    if code == 8:
+        low, span, unit, shift, width = (varint(file) for _ in range(5))
+        take, values = further_bits(file), []
+        for g, skip in zip(table_grid(file, shape, fast), skipped):
+            k = max(int(g), 0) << width | take(0 if skip else width)
+            values.append((low + min(max(k * unit - shift, 0), span)) % 2 ** (8 * dtype.itemsize))
+        return np.array(values, f"<u{dtype.itemsize}").view(dtype)
     dropped, base, low = (varint(file) for _ in range(3))
     take, top, patterns = further_bits(file), 2 ** (8 * dtype.itemsize - 1 - dropped), []
-    for g, skip in zip(table_grid(file, shape), skipped):
+    for g, skip in zip(table_grid(file, shape, fast), skipped):
         key = (int(g) << low | take(0 if skip else low)) + base
         key ^= (top - 1) * (dtype.kind == "f" and key < top)
         patterns.append(((key ^ top * (dtype.kind != "u")) << dropped) % 2 ** (8 * dtype.itemsize))
@@ -411,12 +479,16 @@ def block_values(file, method, free, dtype):
         axis = varint(file)
         parts = [block(file.read(varint(file)), part, dtype) for part in np.moveaxis(free, axis, 0)]
         return np.stack(parts, axis).ravel()
-    if method == 4:
-        has_exceptions, code = divmod(varint(file), 8)
-        places = mask(file, free.size) if has_exceptions else np.zeros(free.size, bool)
-        stored, values = planes(file, dtype) if has_exceptions else [], np.zeros(free.size, dtype)
+    if method in (4, 6):
+        flags, values = varint(file), np.zeros(free.size, dtype)
+        code, places, stored = flags % 8 + flags // 64 * 8, np.zeros(free.size, bool), []
+        assert method == 6 or flags < 16
+        if flags & 8:
+            places = mask(file, free.size)
+            lengths = planes(file, "<u4") if flags & 16 and varint(file) else 1
+            stored = np.repeat(planes(file, dtype), lengths)
         if code != 7:
-            values[:] = mapped_values(file, code, shape, dtype, places | free.ravel())
+            values[:] = mapped_values(file, code, shape, dtype, places | free.ravel(), flags & 32)
         values[places] = stored
         return values
     if method == 3:

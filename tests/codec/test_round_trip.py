@@ -79,15 +79,15 @@ def random_array(rng, dtype, shape):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("code", TYPES)
-def test_the_bound_is_strict_for_any_array_and_tolerance(code):
+@pytest.mark.parametrize("fast", [False, True])
+def test_the_bound_is_strict_for_any_array_and_tolerance(code, fast):
     rng = np.random.default_rng(TYPES.index(code))
     for shape in SHAPES * 20:
         array = random_array(rng, np.dtype(rng.choice(["<", ">"]) + code), shape)
         sizes = np.abs(array[np.isfinite(array)].astype(float))
         size = float(rng.choice(sizes)) if sizes.size else 1.0
-        round_trip(
-            array, float(rng.choice([0, 1, size * 10 ** rng.uniform(-18, 0)], p=[0.1, 0.1, 0.8]))
-        )
+        tolerance = rng.choice([0, 1, size * 10 ** rng.uniform(-18, 0)], p=[0.1, 0.1, 0.8])
+        round_trip(array, float(tolerance), fast=fast)
 
 
 @pytest.mark.filterwarnings("error")
@@ -102,7 +102,14 @@ def test_the_bound_is_strict_through_rewrites_of_any_chunk(code, relative, rng):
             else float(np.abs(truth[np.isfinite(truth)].astype(float)).max(initial=1))
         )
         tolerance = size * 10 ** rng.choice([rng.uniform(-18, 0), rng.uniform(-3, 0)])
-        codec = numcodecs.get_codec({"id": "skeno", "tolerance": tolerance, "relative": relative})
+        codec = numcodecs.get_codec(
+            {
+                "id": "skeno",
+                "tolerance": tolerance,
+                "relative": relative,
+                "fast": rng.random() < 0.5,
+            }
+        )
         stored = truth.copy()
         for _ in range(4):
             stored, finite = codec.decode(codec.encode(stored)), np.isfinite(truth)
@@ -344,6 +351,7 @@ def test_linearly_interpolated_data_costs_little_more_than_its_corners(rng):
     [
         ({"keep": "zero"}, "keep must be a number"),
         ({"relative": "each"}, "relative must be False, True or"),
+        ({"fast": "yes"}, "fast must be True or False"),
     ],
 )
 def test_bad_options_are_named(options, message):

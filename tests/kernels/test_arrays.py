@@ -24,6 +24,16 @@ def test_each_type_is_read_and_written_like_astype(dtype, rng):
     assert_array_equal(values, stored.astype(float))
 
 
+def test_deinterleave_reads_both_of_each_pair(rng):
+    @lanewise
+    def run(pairs, out):
+        out[0, 0], out[1, 0] = pairs.deinterleave(1)
+
+    pairs, out = rng.normal(size=39), np.zeros((2, 19))
+    run(19, pairs, out)
+    assert_array_equal(out.T.ravel(), pairs[1:])
+
+
 def test_views_rows_and_lookups(rng):
     class Inputs(NamedTuple):
         grid: np.ndarray

@@ -86,6 +86,47 @@ def streams(rng):
     data["lattice_fortran"] = numcodecs.get_codec(codec).encode(np.asfortranarray(plane))
     pointwise = numcodecs.get_codec(codec | {"relative": "pointwise"})
     data["lattice_pointwise"] = pointwise.encode(np.exp(plane))
+    return with_decoded(data)
+
+
+def extended_streams(rng):
+    """Return streams of block method 6: fast grids, runs of exceptions, and wide integers."""
+    x, y = np.linspace(0, 1, 44), np.linspace(0, 1, 21)[:, None]
+    plane = np.sin(5 * x + 3 * y) + (x**2 + y**2 < 0.5)
+    volume = np.cos(np.arange(6)[:, None, None] + plane[:9, :13]).astype("f4")
+    line = np.sin(np.arange(1501) / 300) + 1e-2 * rng.normal(size=1501) * (np.arange(1501) > 700)
+    times = 1_700_000_000_123_456_789 + np.cumsum(rng.integers(0, 10**9, 400))
+    fast = {
+        "line": (line.astype("f4"), 1e-3),
+        "plane": (plane.astype("f4"), 1e-2),
+        "plane_fine": (plane.astype("f4"), 2e-4),
+        "plane_double": (plane, 1e-9),
+        "volume": (volume, 1e-3),
+        "two_rows": (plane[:2], 1e-3),
+        "short_rows": (plane.ravel()[:729].reshape(9, 9, 9), 1e-3),
+        "counts": ((300 * plane).astype("i2"), 2),
+        "lossless": (plane[:9], 0),
+        "levels": (np.exp(plane.round(1)), 1e-6),
+        "masked": (np.ma.masked_greater(plane, 1.5), 1e-3),
+        "holes": (np.where(plane > 1, np.nan, plane), 1e-3),
+        "times": (times, 1e6),
+    }
+    plain = {
+        "long_holes": (np.where(plane > 1, np.nan, np.where(y > 0.7, np.inf, plane)), 1e-3),
+        "long_marks": (np.where(y > 0.5, np.inf, np.nan * plane), 0),
+        "times": (times, 1e6),
+        "wide_integers": (np.sort(rng.integers(0, 2**64, 200, "u8")), 1000),
+    }
+    data = {f"fast_{name}": skeno.compress(*case, fast=True) for name, case in fast.items()}
+    data |= {name: skeno.compress(*case) for name, case in plain.items()}
+    data["fast_pointwise"] = skeno.compress(np.sinh(plane), 1e-2, relative="pointwise", fast=True)
+    for name, values, tolerance in (("lattice", plane, 1e-2), ("lattice_times", -times, 1e6)):
+        codec = numcodecs.get_codec({"id": "skeno", "tolerance": tolerance, "fast": True})
+        data[f"fast_{name}"] = codec.encode(values)
+    return with_decoded(data)
+
+
+def with_decoded(data):
     arrays = {name: np.frombuffer(stream, np.uint8) for name, stream in data.items()}
     return arrays | {f"{name}_decoded": np.asarray(skeno.decompress(s)) for name, s in data.items()}
 
@@ -210,7 +251,7 @@ def objects(rng):
 def main(folder):
     folder.mkdir()
     rng = np.random.default_rng(0)
-    np.savez_compressed(folder / "streams.npz", **streams(rng))
+    np.savez_compressed(folder / "streams.npz", **streams(rng) | extended_streams(rng))
     joblib.dump(objects(rng), folder / "objects.joblib", compress=9)
     codec = {"name": "skeno", "configuration": {"tolerance": 0.01}}
     values = np.sin(np.arange(150) / 20)

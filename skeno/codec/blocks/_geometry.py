@@ -118,9 +118,9 @@ def geometry(shape: Shape, order: Shape) -> Geometry:
         for s, (axis, level) in enumerate(zip(order, usual_order(shape)[1]))
     ]
     history = max((history_rows(z, y) * _pitch(x) for (z, y, x), _, _ in plan), default=0)
-    # Samples, a flag for every group, and changes of weights.
+    # Samples, a flag for every group, and changes of weights or three flags for every fast run.
     tokens = sum(
-        z * y * (x + x // 16 + 1) + 17 * (z * y * x // 8192 + 8) for _, (z, y, x), _ in plan
+        z * y * (x + x // 16 + 1) + 17 * (z * y * x // 1024 + 8) for _, (z, y, x), _ in plan
     )
     size = starts[2] + shape[0] * shape[1] * places[-1][1] + MARGIN
     return Geometry(

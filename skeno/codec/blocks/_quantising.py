@@ -16,8 +16,9 @@ from ._survey import Goal, Survey, survey_block
 
 _SHORT_GAP = 4  # the longest run of NaN that is bridged by a line
 #: A sample is smooth if its fourth difference is below this share of the tolerance. A cubic then
-#: predicts it so well that it needs no bits.
-_SMOOTH = 0.25
+#: predicts it so well that it needs no bits. The second share is for the fast prediction, which
+#: cannot learn to discount the noise of coarse samples, and so gains more from tighter ones.
+_SMOOTH = 0.25, 2.0
 #: If these shares of the samples are smooth, this many levels get steps of their own, each
 #: `_TIGHTENING` times finer than the last. The numbers gave the shortest streams on smooth fields.
 _MOSTLY_SMOOTH, _NEARLY_ALL_SMOOTH = 0.6, 0.85
@@ -115,7 +116,7 @@ def _shares(found: Survey, tolerance: float) -> list[float]:
 
     Where most fine samples need no bits, tighter coarse levels make that true for more of them.
     """
-    smooth = smooth_share(found.windows, _SMOOTH * tolerance)
+    smooth = smooth_share(found.windows, _SMOOTH[found.fast] * tolerance)
     if smooth < _MOSTLY_SMOOTH:
         return [1.0]
     if smooth <= _NEARLY_ALL_SMOOTH:
@@ -212,7 +213,9 @@ def of_logarithms(found: Survey, dtype: np.dtype, share: float) -> Candidate | N
     tolerance = math.log1p(max(share, 0)) / math.log(2) - 2.0**-40
     if tolerance <= 0:
         return None
-    goal = Goal(0.0, lattice=tolerance)  # with a lattice, `survey_block` looks for no nodata
+    goal = Goal(
+        0.0, lattice=tolerance, fast=found.fast
+    )  # with a lattice, `survey_block` looks for no nodata
     logs = survey_block(np.log2(np.abs(found.values), dtype=np.float64), goal, None)
     inner = within(logs, logs.values.dtype, tolerance, 0.0)
     negative = found.values < 0

@@ -58,6 +58,7 @@ class Survey(NamedTuple):
     high: float
     windows: Array  # of five neighbours, spread over the block
     levels: Levels
+    fast: bool
     has_nodata: bool  # that were found, and not named
 
 
@@ -123,4 +124,4 @@ def survey_block(flat: Array, goal: Goal, special: Array | None) -> Survey:
         windows = windows.compress(~np.isnan(windows).any(axis=0), axis=1)
     low, high = (lows[0], highs[0]) if lows else (math.nan, math.nan)
     levels = find_levels(windows, 2 * goal.tolerance)
-    return Survey(values, special, low, high, windows, levels, bool(nodata))
+    return Survey(values, special, low, high, windows, levels, goal.fast, bool(nodata))
