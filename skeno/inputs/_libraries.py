@@ -52,7 +52,7 @@ def is_frame(values: Any) -> bool:
 
 
 def first_rounded_integer(given: Any, joined: Array) -> int | None:
-    """Return an integer of a table or a list that lost digits when NumPy `joined` it with floats."""
+    """Return an integer of a table or a list that lost digits when it was `joined` with floats."""
     if joined.dtype.kind != "f":
         return None
     if isinstance(given, list | tuple):

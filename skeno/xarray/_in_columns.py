@@ -61,7 +61,7 @@ def _ordered_share(coordinate: xr.Variable, dim: Hashable) -> float:
         (a > b).any(axis=-1)
         for a, b in ((lines[..., 1:], lines[..., :-1]), (lines[..., :-1], lines[..., 1:]))
     )
-    return np.count_nonzero(rises ^ falls) / max(np.count_nonzero(rises | falls), 1)
+    return int((rises ^ falls).sum()) / max(int((rises | falls).sum()), 1)
 
 
 def in_columns(

@@ -77,3 +77,19 @@ def test_both_zarr_codecs_take_it_and_store_it(rewritable, rng):
     fast, default = (numcodecs.get_codec(options | {"fast": flag}) for flag in (True, False))
     assert (fast.get_config(), default.get_config()) == (options | {"fast": True}, options)
     assert store["c/0/0"].to_bytes() == fast.encode(values) != default.encode(values)
+
+
+@pytest.mark.parametrize("fast", [False, True])
+def test_what_the_memory_held_before_does_not_count(fast, rng, monkeypatch):
+    arrays = [rng.normal(size=shape).cumsum(axis=-1) for shape in [(999,), (70, 90), (9, 10, 11)]]
+    streams, empty = set(), np.empty
+    for byte in (0, 0x44, 0xFF):
+
+        def dirty(shape, dtype=float, byte=byte):
+            array = empty(shape, dtype)
+            array.reshape(-1).view(np.uint8)[:] = byte
+            return array
+
+        monkeypatch.setattr(np, "empty", dirty)
+        streams.add(tuple(compress(a, t, fast=fast) for a in arrays for t in (0.3, 0.01, 1e-6)))
+    assert len(streams) == 1

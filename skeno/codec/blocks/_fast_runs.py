@@ -120,7 +120,9 @@ def _write_tokens(codes: Stream, symbols: Stream) -> None:
 
 def code_residuals(coder: Coder, run: Run, length: Integer, per_step: Lanes, encodes: bool) -> None:
     """In traced code: write the row `RESIDUAL`, from the source or from the stream."""
-    peak = _quantise.trace(length + 3 & -4, run, per_step, **_GROUPS) if encodes else per_step
+    # A fold's last step reads up to two groups. Zeros there keep stale values out of its peak.
+    padded = length + 2 * GROUP - 1 & -2 * GROUP
+    peak = _quantise.trace(padded, run, per_step, **_GROUPS) if encodes else per_step
     is_nonzero = coder.flag(_NONZERO, lambda: integer(peak > 0))
     with when(is_nonzero):
         folds = _code_folds(coder, run, length, peak, encodes)
@@ -147,7 +149,7 @@ def _code_folds(coder: Coder, run: Run, length: Integer, peak: Lanes, encodes: b
     folds = Variable(coder.flag(_FOLDS, lambda: integer(peak > _LARGEST_RESIDUAL)) & 1 ^ 1)
     with when(folds.value):
         if encodes:
-            count = 2 * _count_after(2, length)
+            count = 2 * _count_after(2, length)  # even, for a second fold
             peak = _fold_residuals.trace(count, residuals, run.codes, **_GROUPS)
         folds.value += coder.flag(_FOLDS, lambda: integer(peak > _LARGEST_CODE)) & 1 ^ 1
     if encodes:

@@ -44,7 +44,7 @@ class FastEncoder(NamedTuple):
 
 
 class _Piece(NamedTuple):
-    """Where a piece's known samples start, where it goes, where it starts in its run, its length."""
+    """Where a piece starts among the known samples, in its new row and in its run; its length."""
 
     known: Any
     target: Any

@@ -180,7 +180,7 @@ def fill(array: Stream, key: tuple, value: Lanes) -> None:
 
 
 def add_ghosts(known: Stream, start: Integer, n: Integer, taps: range, used: Any = None) -> None:
-    """Give a row the ghosts that `taps` reach. They continue `used` samples, or else up to three."""
+    """Give a row the ghosts that `taps` reach. They continue up to three, or `used`, samples."""
     used = n if used is None else used
     for end, out, depth in ((start, -1, -taps[0]), (start + n - 1, 1, taps[-1])):
         for d in range(1, depth + 1):

@@ -20,7 +20,7 @@ _FEWEST_PAIRS, _MOST_SINGLES = 3, 32
 class Levels(NamedTuple):
     """About how many different values a block has, and the gaps between those of a sample."""
 
-    count: float
+    estimate: float
     least_gap: float
     wide_share: float  #: of the gaps, that exceed a given step
 

@@ -131,7 +131,7 @@ class _TableReader(Coder):
     def begin_level(self, level: Integer) -> None:
         self._bank.value = (1 + minimum(level, N_BANKS - 1)) * N_CONTEXTS
 
-    def flag(self, context: Integer, nonzero: Callable[[], Integer]) -> Integer:
+    def flag(self, context: Index, nonzero: Callable[[], Integer]) -> Integer:
         return self._token(context)
 
     def code(self, context: Index, symbols: Stream, codes: Stream, k: Integer) -> None:

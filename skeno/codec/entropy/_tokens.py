@@ -67,7 +67,7 @@ class Coder(Protocol):
     def begin_level(self, level: Integer) -> None:
         """Say which level the next codes belong to."""
 
-    def flag(self, context: Integer, nonzero: Callable[[], Integer]) -> Integer:
+    def flag(self, context: Index, nonzero: Callable[[], Integer]) -> Integer:
         """Code whether a group has any code but 0, and return that."""
 
     def code(self, context: Index, symbols: Stream, codes: Stream, k: Integer) -> None:

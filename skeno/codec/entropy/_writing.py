@@ -91,7 +91,7 @@ class _TableWriter(Coder):
     def begin_level(self, level: Integer) -> None:
         self._bank.value = minimum(level, N_BANKS - 1) * N_CONTEXTS
 
-    def flag(self, context: Integer, nonzero: Callable[[], Integer]) -> Integer:
+    def flag(self, context: Index, nonzero: Callable[[], Integer]) -> Integer:
         token = nonzero()
         self._record(context, token, 0)
         return token

@@ -128,7 +128,7 @@ class _AdaptiveReader(Coder):
     def begin_level(self, level: Integer) -> None:
         pass
 
-    def flag(self, context: Integer, nonzero: Callable[[], Integer]) -> Integer:
+    def flag(self, context: Index, nonzero: Callable[[], Integer]) -> Integer:
         return self._token(context)
 
     def code(self, context: Index, symbols: Stream, codes: Stream, k: Integer) -> None:
