@@ -8,6 +8,7 @@ cost little more than long ones. The part of a row that lies in one run is a *pi
 from typing import Any, NamedTuple
 
 from ...kernels import (
+    Index,
     Integer,
     Lanes,
     Stream,
@@ -90,12 +91,7 @@ class _FastWalk(Walk):
         add_ghosts(self.work.arena, row, n, _TAPS, either(is_line, 1, n))
 
     def predict(
-        self,
-        stage: Stage,
-        place: list[Integer],
-        count: Integer,
-        at: Any,
-        is_line: Integer,
+        self, stage: Stage, place: list[Integer], count: Integer, at: Index, is_line: Integer
     ) -> Integer:
         """Write a piece into the run from `at` on, and return where its known samples start."""
         work, (z, y, x) = self.work, place
@@ -146,10 +142,8 @@ class _FastWalk(Walk):
             length, filled = minimum(nz * ny * nx - done, RUN), Variable(0)
             n_pieces = (x.value + length + nx - 1) // nx
             for k in loop(0, n_pieces):
-                place, count = (
-                    [z.value, y.value, x.value],
-                    minimum(nx - x.value, RUN - filled.value),
-                )
+                place = [z.value, y.value, x.value]
+                count = minimum(nx - x.value, RUN - filled.value)
                 start = self.predict(stage, place, count, filled.value, is_line)
                 target = stage.fine_row(z.value, y.value, 1) + (x.value << (stage.axis >> 1))
                 ends_row = x.value + count == nx

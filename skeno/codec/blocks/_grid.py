@@ -16,11 +16,7 @@ from ._geometry import usual_order
 from ._maps import MAPS, Affine, Listed
 from ._nodata import is_among
 from ._pyramid import LINEAR, STEP_UNIT, GridPlan, decode_grid, encode_grid
-from ._quantising import (
-    SMOOTHEST_LEVELS,
-    Candidate,
-    bridge_short_gaps,
-)
+from ._quantising import SMOOTHEST_LEVELS, Candidate, bridge_short_gaps
 from ._stage_order import choose_order
 from ._survey import Goal, Survey
 

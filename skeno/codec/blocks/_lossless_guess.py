@@ -30,6 +30,7 @@ _UNSEEN_LEVELS = 0.4  # bits that ranks gain from the rare levels which a sample
 _FEW_LEVELS = 64  # whose ranks may be predicted far better than a sample tells
 _ROUNDED_AWAY = 0.4  # steps: less than half, since the difference of two values is rounded too
 _FEW_BYTES = 1000  # up to which a map's parameters can make a twentieth of a block
+_FEW_VALUES = 1000  # in which a sample of windows meets the same values again, and misleads
 _SAME_GAP = 0.75  # of the least gap seen: a lattice this fine is the values' own
 
 
@@ -99,16 +100,12 @@ def may_be_smaller_without_loss(
     `exact_gap` is as in `Coded`. If `goal` has a lattice, the block was rounded to that.
     """
     count, least_gap, _ = found.levels
-    if block.size <= _FEW_BYTES or not found.windows.size:
+    if block.size <= _FEW_VALUES or not found.windows.size:
         return True
     if exact_gap >= _SAME_GAP * least_gap and n_bytes > _FEW_BYTES:
         return False
-    size = max(found.high, -found.low)
-    if (
-        block.dtype.kind == "f"
-        and goal.tolerance < spacing(size, block.dtype)
-        and not goal.pointwise
-    ):
+    is_absolute = block.dtype.kind == "f" and not goal.pointwise
+    if is_absolute and goal.tolerance < spacing(max(found.high, -found.low), block.dtype):
         return True  # the largest values may all be exceptions
     places, weights = _stencils(block.shape)
     taps, width = found.values.take(places), 2 * goal.tolerance
@@ -116,11 +113,8 @@ def may_be_smaller_without_loss(
     # The real predictor is often better than these, but then with and without loss alike.
     bits, rounding = 8 * n_bytes / block.size, _rounding(found, block.dtype)
     is_plain = not (goal.pointwise or goal.lattice)
-    limit = (
-        max(guessed, _LEAST_GUESS * bits) + _MARGIN
-        if is_plain
-        else max(guessed, bits) + _WIDE_MARGIN
-    )
+    share, margin = (_LEAST_GUESS, _MARGIN) if is_plain else (1, _WIDE_MARGIN)
+    limit = max(guessed, share * bits) + margin
     if count < math.inf and (
         not is_plain
         or count <= _FEW_LEVELS

@@ -55,6 +55,8 @@ def encode_block(
     view: Array, goal: Goal, free: Array | None = None, exact: Array | None = None, depth: int = 0
 ) -> bytes:
     """Encode native-order numbers. Those marked `free` do not matter, and `exact` ones stay so."""
+    if goal.tolerance and not goal.is_lossy(view.dtype):
+        goal = goal.lossless()
     turns = _count_turns(view.shape)
     block, masks = _oriented(view, turns), (free, exact)
     free, exact = (None if mask is None else _oriented(mask, turns) for mask in masks)
@@ -83,9 +85,8 @@ def encode_block(
     def pack(levels: Array) -> bytes:
         return encode_block(levels, goal.lossless(is_list=True), depth=max(depth + 1, 2))
 
-    body, _, gap = encode_grid_block(
-        block, found, goal, None if free is None else free.ravel(), pack
-    )
+    loose = None if free is None else free.ravel()
+    body, _, gap = encode_grid_block(block, found, goal, loose, pack)
     data = _framed(turns, GRID if body[0] < EXTENDED_FROM else EXTENDED_GRID, body, flat)
     if goal.tolerance and may_be_smaller_without_loss(block, found, goal, len(data), gap):
         return min(without_loss(), data, key=len)
