@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..inputs import first_rounded_integer, read
+from ..inputs import classes, first_rounded_integer, read
 from ..support import (
     Array,
     check_flag,
@@ -31,6 +31,8 @@ _MOST_WIDENING = 10
 
 def _split_mask(array: Any) -> tuple[Array, Array | None, Any]:
     """Return the values, the mask and the fill value. The last two are None without a mask."""
+    if isinstance(array, classes("dask.dataframe", "DataFrame", "Series")):
+        array = array.compute()  # once, for both looks at it
     values, _, mask, fill = read(array, "array")
     if values is not array and (lost := first_rounded_integer(array, values)) is not None:
         raise ValueError(
@@ -74,7 +76,7 @@ def compress(
     keep : number or list of numbers, optional
         Values that come back exactly, and that no other value turns into.
     fast : bool, default=False
-        Predict by a fixed cubic or line. That compresses and decompresses several times as fast,
+        Predict by a fixed cubic or line. That compresses and decompresses about twice as fast,
         into more bytes. All else holds, but the mean error is not kept small. Only skeno 0.4 and
         later read the result.
     n_jobs : int, optional

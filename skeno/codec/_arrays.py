@@ -20,7 +20,7 @@ def check_compressible(values: Array) -> Array:
     if values.dtype.str[1:] not in TYPES:
         raise ValueError(
             "array must hold real floats of up to 64 bits, integers or booleans; "
-            f"got {values.dtype}"
+            f"got {values.dtype}" + "; for times, pass view('i8')" * (values.dtype.kind in "mM")
         )
     if values.ndim > MAX_DIMENSIONS:
         raise ValueError(f"array has {values.ndim} dimensions; {MAX_DIMENSIONS} is the most")

@@ -1,13 +1,14 @@
 """Telling other libraries' types without importing them, and leaving them for NumPy's."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..support import Array
 
+_OF_TABLES = "columns", "isna", "null_count"
 _LISTERS = "to_pylist", "to_list", "tolist"  # of Arrow, of pandas and polars, and of NumPy
 
 
@@ -53,27 +54,24 @@ def is_frame(values: Any) -> bool:
 
 def first_rounded_integer(given: Any, joined: Array) -> int | None:
     """Return an integer of a table or a list that lost digits when it was `joined` with floats."""
-    if joined.dtype.kind != "f":
+    # A column with missing entries is made of floats too.
+    may_mix = isinstance(given, Sequence) or any(hasattr(given, name) for name in _OF_TABLES)
+    if not may_mix or joined.dtype.kind != "f" or not (abs(joined) >= 2.0**53).any():
         return None
-    if isinstance(given, list | tuple):
-        parts = given
-    elif is_frame(given):
-        parts = [part for _, part in given.items()] if hasattr(given, "items") else given.columns
-        parts = [given[part] if isinstance(part, str) else part for part in parts]
-    else:  # a column with missing entries is made of floats too
-        parts = [given] * any(hasattr(given, name) for name in ("isna", "null_count"))
-    if not parts or not (abs(joined) >= 2.0**53).any():
-        return None
-    return next((n for n in _integers(parts) if int(float(n)) != n), None)
+    return next((n for n in _integers(given) if int(float(n)) != n), None)
 
 
-def _integers(items: Any) -> Iterator[int]:
-    """Yield the integers among `items`, at any depth, with all their digits."""
-    for item in items:
-        if isinstance(item, int | np.integer):
-            yield int(item)
-        elif isinstance(item, list | tuple):
-            yield from _integers(item)
-        elif getattr(getattr(item, "dtype", None), "kind", None) != "f":
-            lister = next(filter(None, (getattr(item, name, None) for name in _LISTERS)), list)
-            yield from _integers([lister()])
+def _integers(item: Any) -> Iterator[int]:
+    """Yield the integers in `item`, at any depth, with all their digits."""
+    parts: Any = ()
+    if isinstance(item, int | np.integer):
+        yield int(item)
+    elif isinstance(item, Sequence):
+        parts = item
+    elif is_frame(item):
+        parts = [column for _, column in item.items()] if hasattr(item, "items") else item.columns
+        parts = [item[part] if isinstance(part, str) else part for part in parts]
+    elif getattr(getattr(item, "dtype", None), "kind", None) != "f":
+        parts = [getattr(item, name)() for name in _LISTERS if hasattr(item, name)][:1]
+    for part in parts:
+        yield from _integers(part)

@@ -83,7 +83,7 @@ def test_both_zarr_codecs_take_it_and_store_it(rewritable, rng):
 def test_what_the_memory_held_before_does_not_count(fast, rng, monkeypatch):
     arrays = [rng.normal(size=shape).cumsum(axis=-1) for shape in [(999,), (70, 90), (9, 10, 11)]]
     streams, empty = set(), np.empty
-    for byte in (0, 0x44, 0xFF):
+    for byte in (0, 0x44, 0x7F, 0xFF):
 
         def dirty(shape, dtype=float, byte=byte):
             array = empty(shape, dtype)

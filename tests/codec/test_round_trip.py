@@ -140,6 +140,7 @@ def test_the_bound_is_strict_through_rewrites_of_any_chunk(code, relative, rng):
         (field()[::-3, 1::2].T, 1e-3, 10),
         (np.pad(field(), (0, 56), constant_values=np.nan), 1e-3, 60),
         (field() * 8e307, 1e305, 30),
+        (np.linspace(0, 1.7e308, 50), 1e307, 4),
         (field() + 1e9, 1e-3, 60),
         (field().astype("f4"), 0, 2),
         (1_700_000_000 * 10**9 + np.arange(50_000) * 1000, 0, 100),

@@ -1,5 +1,7 @@
 """No stream is surprisingly large."""
 
+import collections
+
 import numcodecs
 import numpy as np
 import pandas as pd
@@ -86,6 +88,8 @@ def test_wide_integers_use_their_tolerance(start, step, tolerance, rng):
         pl.DataFrame({"time": [START, 1], "value": [0.5, 1.0]}),
         pd.Series([START, None], dtype="Int64"),
         [[START, 0.5]],
+        [pd.DataFrame({"time": [START], "value": [0.5]})] * 2,
+        collections.deque([START, 0.5]),
         [np.array([START]), np.array([0.5])],
     ],
 )
@@ -97,3 +101,11 @@ def test_integers_that_joining_would_round_are_refused(table):
 def test_integers_that_joining_keeps_are_taken():
     frame = pd.DataFrame({"count": [2**60], "value": [1e30]})
     assert decompress(compress(frame, 0)).tolist() == [[2**60, 1e30]]
+
+
+def test_a_stack_that_is_sliced_costs_no_more_than_without_loss():
+    rng, places = np.random.default_rng(0), np.indices((8, 13, 19, 13))
+    values = (np.tensordot([0.95, 0.19, 0.18, 0.35], places, 1) // 9 % 5 * 20).astype("i2")
+    odd = rng.random(values.shape) < 0.01
+    values[odd] += rng.integers(1, 20, odd.sum()).astype("i2")
+    assert len(compress(values, 0.1, relative="pointwise")) <= 1.05 * len(compress(values, 0))

@@ -76,18 +76,20 @@ def encode_block(
         or (has_few_levels(found) and are_classes(flat, goal.tolerance))
     ):
         return without_loss()
-    if not (depth or goal.fast):
-        step = goal.lattice or 2 * goal.tolerance * (not goal.pointwise)
-        step = max(step, _FINEST_STEP * (found.high - found.low))
-        if (axis := choose_slicing(found.values.reshape(block.shape), step)) is not None:
-            return _framed(turns, SLICES, _encode_slices(block, goal, free, exact, axis), flat)
 
     def pack(levels: Array) -> bytes:
         return encode_block(levels, goal.lossless(is_list=True), depth=max(depth + 1, 2))
 
-    loose = None if free is None else free.ravel()
-    body, _, gap = encode_grid_block(block, found, goal, loose, pack)
-    data = _framed(turns, GRID if body[0] < EXTENDED_FROM else EXTENDED_GRID, body, flat)
+    step = goal.lattice or 2 * goal.tolerance * (not goal.pointwise)
+    step = max(step, _FINEST_STEP * (found.high - found.low))
+    axis = None if depth or goal.fast else choose_slicing(found.values.reshape(block.shape), step)
+    if axis is None:
+        loose = None if free is None else free.ravel()
+        body, _, gap = encode_grid_block(block, found, goal, loose, pack)
+        method = GRID if body[0] < EXTENDED_FROM else EXTENDED_GRID
+    else:
+        method, body, gap = SLICES, _encode_slices(block, goal, free, exact, axis), 0.0
+    data = _framed(turns, method, body, flat)
     if goal.tolerance and may_be_smaller_without_loss(block, found, goal, len(data), gap):
         return min(without_loss(), data, key=len)
     return data

@@ -17,7 +17,7 @@ from ..entropy._tokens import GROUP, RUN, TOKENS
 from ..entropy._writing import TableOutput
 from ._fast_stages import PIECE_SIZE, FastEncoder, code_fast_grid
 from ._fitted_stages import code_fitted_grid
-from ._geometry import Shape, count_stages, geometry, usual_order
+from ._geometry import Shape, geometry, usual_order
 from ._run_formulas import N_ROWS
 from ._walk import Work
 from ._weight_fit import Encoder
@@ -86,11 +86,11 @@ def run_pyramid(
     shared = work, channel, encoder, layout.stages, layout.first, _scaled(plan.steps)
     if plan.fast:
         pieces = np.empty((RUN, PIECE_SIZE), np.int64)
-        code_fast_grid(*shared, float(plan.whole), pieces, single=plan.single)
+        code_fast_grid.compiled(single=plan.single)(*shared, float(plan.whole), pieces)
     else:
         margin = math.inf if plan.start == LINEAR else 0.5
         ndim = 3 if shape[0] > 1 else 2 if shape[1] > 1 else 1
-        code_fitted_grid(*shared, float(plan.whole), margin, single=plan.single, ndim=ndim)
+        code_fitted_grid.compiled(single=plan.single, ndim=ndim)(*shared, float(plan.whole), margin)
     return arena[layout.finished : layout.finished + math.prod(shape)]
 
 
@@ -123,6 +123,11 @@ def encode_grid(grid: Array, plan: GridPlan, order: Shape) -> tuple[bytes, Array
     return b"".join([*map(varint, head), output.finish()]), decoded
 
 
+@functools.lru_cache(maxsize=256)
+def _order_of(digits: int, n_stages: int) -> Shape:
+    return tuple(digits // 3**k % 3 for k in range(n_stages))
+
+
 def decode_grid(reader: Reader, shape: Shape, fast: bool) -> Array:
     """Decode all that is left in `reader` to flat values."""
     flags = reader.varint(64 * len(_INITIAL_WEIGHTS) - 1)
@@ -131,8 +136,7 @@ def decode_grid(reader: Reader, shape: Shape, fast: bool) -> Array:
         raise corrupt("a quantiser step is missing or 0")
     order = usual_order(shape)[0]
     if flags & 4:
-        digits = reader.varint()
-        order = tuple([digits // 3**k % 3 for k in range(sum(count_stages(shape)))])
+        order = _order_of(reader.varint(), len(order))
     source, check = TableInput.read(reader)
     plan = GridPlan(bool(flags & 1), bool(flags & 2), steps, start=flags >> 6, fast=fast)
     decoded = run_pyramid(shape, order, plan, source)

@@ -1,13 +1,14 @@
 """The encoder's grids for a tolerance: plain, on a lattice, or of logarithms."""
 
 import math
+import sys
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...kernels import Lanes, Stream, Variable, either, lanewise, loop, traced, when, where
 from ...support import Array
-from ._maps import Affine, Logarithmic, Stepped
+from ._maps import Affine, Logarithmic, SingleAffine, Stepped
 from ._prediction import RANGES
 from ._pyramid import STEP_UNIT, GridPlan
 from ._run_formulas import nearest
@@ -133,9 +134,9 @@ def fits_single(values: Array, step: float) -> bool:
 def _candidate(found: Survey, affine: Affine, plan: GridPlan) -> Candidate:
     grid = np.empty(len(found.values), plan.real)
     single = plan.single and fits_single(found.values, affine.unit)
-    single = single and float(np.float32(affine.offset)) == affine.offset
+    single = single and all(float(np.float32(number)) == number for number in affine[:2])
     _to_grid(len(grid), found.values, *affine[:2], float(plan.whole), grid, single=single)
-    return Candidate(grid, plan, affine)
+    return Candidate(grid, plan, SingleAffine(*affine) if single and found.fast else affine)
 
 
 def _whole_plan(found: Survey, single: bool, tolerance: float, allowed: float) -> GridPlan:
@@ -180,7 +181,8 @@ def within(found: Survey, dtype: np.dtype, tolerance: float, gap: float) -> Cand
     size, half = max(found.high, -found.low), found.high / 2 - found.low / 2
     tolerance = min(tolerance, 2.0**1020)
     # Rounding to the array's type adds half a spacing, but never doubles an error.
-    rounding = spacing(size + tolerance, dtype) / 2 + 2 * spacing(size, np.dtype(np.float64))
+    largest = min(size + tolerance, sys.float_info.max)
+    rounding = spacing(largest, dtype) / 2 + 2 * spacing(size, np.dtype(np.float64))
     usable = max(tolerance - rounding, tolerance / 2)
 
     gap = gap if gap > 2 * tolerance or gap >= 1 else spacing(max(found.low, -found.high, 0), dtype)
@@ -197,7 +199,8 @@ def within(found: Survey, dtype: np.dtype, tolerance: float, gap: float) -> Cand
     quantum = truncated(max(usable / 64, 5e-324), 1)  # multiples of it are short in the stream
     offset = 0.0 if near_zero else found.low + half - (found.low + half) % quantum
     reach = max(found.high - offset, offset - found.low)
-    unit = truncated(2 * usable - 8 * (2.0**-23 if single else 2.0**-52) * (reach + usable), 12)
+    roundings = 8 * (2.0**-23 if single else 2.0**-52)  # of the grid's own arithmetic
+    unit = truncated(2 * usable - (roundings * reach + roundings * usable), 12)
     steps = tuple(round(STEP_UNIT * share) for share in _shares(found, tolerance))
     low = min(found.low + -found.low % quantum, found.high)
     high = max(found.high - found.high % quantum, low)
