@@ -422,9 +422,6 @@ def power_of_two(v):
 
 
 def mapped_values(file, code, shape, dtype, skipped, fast):
-    if code == 9:
-        offset, unit, low, high = (np.float32(short_double(file)) for _ in range(4))
-        return (table_grid(file, shape, fast).astype(np.float32) * unit + offset).clip(low, high)
     if code in (0, 3, 6):
         offset, unit, low, high = (short_double(file) for _ in range(4))
         if code == 0:

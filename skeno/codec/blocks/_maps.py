@@ -62,15 +62,6 @@ class Affine(NamedTuple):
             _cast(target, out)
 
 
-class SingleAffine(Affine):
-    """The same in float32, which takes a third of the time. It is for arrays of that type."""
-
-    def restore(self, grid: Array, out: Array, skipped: Array | None) -> None:
-        if out.dtype != np.float32:
-            raise corrupt("a map in float32 has values of another type")
-        _write_affine(len(out), grid, tuple(self), out, single=True)
-
-
 class Unpacked(NamedTuple):
     """Whole numbers ``k = g + centre``, put through the formula that once made the values."""
 
@@ -322,5 +313,4 @@ MAPS: tuple[Any, ...] = (
     Rounded,
     None,
     Stepped,
-    SingleAffine,
 )

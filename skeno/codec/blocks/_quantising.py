@@ -8,7 +8,7 @@ import numpy as np
 
 from ...kernels import Lanes, Stream, Variable, either, lanewise, loop, traced, when, where
 from ...support import Array
-from ._maps import Affine, Logarithmic, SingleAffine, Stepped
+from ._maps import Affine, Logarithmic, Stepped
 from ._prediction import RANGES
 from ._pyramid import STEP_UNIT, GridPlan
 from ._run_formulas import nearest
@@ -136,7 +136,7 @@ def _candidate(found: Survey, affine: Affine, plan: GridPlan) -> Candidate:
     single = plan.single and fits_single(found.values, affine.unit)
     single = single and all(float(np.float32(number)) == number for number in affine[:2])
     _to_grid(len(grid), found.values, *affine[:2], float(plan.whole), grid, single=single)
-    return Candidate(grid, plan, SingleAffine(*affine) if single and found.fast else affine)
+    return Candidate(grid, plan, affine)
 
 
 def _whole_plan(found: Survey, single: bool, tolerance: float, allowed: float) -> GridPlan:
@@ -187,7 +187,9 @@ def within(found: Survey, dtype: np.dtype, tolerance: float, gap: float) -> Cand
 
     gap = gap if gap > 2 * tolerance or gap >= 1 else spacing(max(found.low, -found.high, 0), dtype)
     if gap > tolerance / 16 and gap * 2.0**50 > half:
-        miss = off_lattice(len(found.values), found.values, found.low, gap)
+        # A value off the lattice that a sample misses is rare, and becomes an exception.
+        seen = found.windows.ravel() if found.fast else found.values
+        miss = off_lattice(len(seen), seen, found.low, gap)
         slack = tolerance - miss - rounding * (miss > 0)
         if slack >= 0 and (2 * (slack // gap) + 1) * gap >= 2 * usable:
             return on_lattice(found, found.low if found.low % gap else 0.0, gap, slack)
