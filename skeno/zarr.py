@@ -107,7 +107,7 @@ class SkenoCodec(ArrayBytesCodec):
     -----
     With `rewritable`, a value x is stored as ``clip(gap * round(x / gap), low, high)``, where the
     gap is about twice the tolerance, and `low` and `high` are the ends of its chunk's range. That
-    takes about an eighth more bytes than `skeno.compress` on measured data, and many times as much
+    takes up to about four times the bytes of `skeno.compress` on measured data, and many more
     on very smooth data. It also rounds values below the tolerance to 0, so the total of a field
     such as rain shrinks. Give ``compressors=None``: a second compressor gains nothing.
 

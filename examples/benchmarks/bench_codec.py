@@ -108,6 +108,7 @@ def draw(table: pd.DataFrame) -> None:
             ax.scatter(*points, 9, f"C{k}", alpha=0.3, linewidths=0)
             ax.scatter(*map(gmean, points), 90, f"C{k}", edgecolors="k", label=label, zorder=3)
         ax.set(xscale="log", yscale="log", xlabel=f"speed of {way}", ylim=(0.1, 3))
+        ax.minorticks_off()
         ax.set_xticks(ticks := [0.1, 0.25, 0.5, 1, 2, 4], map(str, ticks))
         ax.set_yticks(ticks := [0.1, 0.25, 0.5, 1, 2], map(str, ticks))
     axes[0].set_ylabel("compression ratio / SZ3's")
@@ -163,6 +164,8 @@ def report(title: str, fields: dict[str, np.ndarray]) -> pd.DataFrame:
     table = measure(fields)
     large = table[[fields[name].size > LARGE for name, _ in table.index]]
     print(title, table[["skeno", "ratio / SZ3's"]].round(2).to_string(), sep="\n")
+    coarse = table.xs(f"{SHARES[0]:.0e}", level=1)["skeno", "lattice's bytes"]
+    print(f"lattice's bytes at the first tolerance: median {coarse.median():.2f}")
     show("all cases", summary(table.drop(columns=[*SPEEDS], level=0)))
     show(f"above {LARGE:,} values", summary(large[["ratio / SZ3's", *SPEEDS]]))
     lossless = {
