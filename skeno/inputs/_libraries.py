@@ -66,7 +66,7 @@ def _integers(item: Any) -> Iterator[int]:
     parts: Any = ()
     if isinstance(item, int | np.integer):
         yield int(item)
-    elif isinstance(item, Sequence):
+    elif isinstance(item, Sequence) and not isinstance(item, memoryview):
         parts = item
     elif is_frame(item):
         parts = [column for _, column in item.items()] if hasattr(item, "items") else item.columns

@@ -76,9 +76,8 @@ def read(values: Any, name: str, unit: Any = OWN_UNIT) -> Reading:
         return read(values.data, name, unit)  # unlike `values`, it keeps units and zones
     if hasattr(getattr(values, "dtype", None), "units"):  # a column of pint-pandas
         values = getattr(values, "array", values).quantity
-    if isinstance(
-        values, classes("dask.array", "Array") + classes("dask.dataframe", "DataFrame", "Series")
-    ):
+    lazy = classes("dask.array", "Array") + classes("dask.dataframe", "DataFrame", "Series")
+    if isinstance(values, lazy):
         return read(values.compute(), name, unit)  # its chunks may be masked
     if _is_sequence(type(values)) and _holds_arrays(values):
         return _from_items(values, name, unit)

@@ -72,7 +72,7 @@ def snapped(new: Array, old: Array, period: float | None, eps: float) -> Array:
     with np.errstate(invalid="ignore"):
         nearest = rising[nearest_labels(rising, new, True, period)]
         miss = new - nearest - (period * np.rint((new - nearest) / period) if period else 0)
-        slack = eps * np.maximum(abs(new), abs(rising).max())
+        slack = eps * np.maximum(abs(new), period or 0)
         return np.where(np.isfinite(new) & (abs(miss) <= slack), nearest, new)
 
 

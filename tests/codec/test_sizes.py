@@ -5,7 +5,6 @@ import collections
 import numcodecs
 import numpy as np
 import pandas as pd
-import polars as pl
 import pytest
 import zarr
 from scipy.ndimage import gaussian_filter
@@ -85,7 +84,6 @@ def test_wide_integers_use_their_tolerance(start, step, tolerance, rng):
     [
         pd.DataFrame({"time": [START, 1], "value": [0.5, 1.0]}),
         pd.DataFrame({"time": [START], "count": np.uint64([1])}),
-        pl.DataFrame({"time": [START, 1], "value": [0.5, 1.0]}),
         pd.Series([START, None], dtype="Int64"),
         [[START, 0.5]],
         [pd.DataFrame({"time": [START], "value": [0.5]})] * 2,
@@ -94,6 +92,12 @@ def test_wide_integers_use_their_tolerance(start, step, tolerance, rng):
     ],
 )
 def test_integers_that_joining_would_round_are_refused(table):
+    with pytest.raises(ValueError, match=f"array holds the integer {START} beside floats"):
+        compress(table, 0)
+
+
+def test_so_are_those_of_polars():
+    table = pytest.importorskip("polars").DataFrame({"time": [START, 1], "value": [0.5, 1.0]})
     with pytest.raises(ValueError, match=f"array holds the integer {START} beside floats"):
         compress(table, 0)
 

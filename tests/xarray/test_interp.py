@@ -289,3 +289,8 @@ def test_what_would_be_misread_is_refused():
         line([0.0, 1], t=np.array(["2020", "2021"], "M8[ns]")).skeno.interp(t="1h")
     with pytest.raises(ValueError, match="no method to choose"):
         line([0.0, 1], x=[0, 1]).skeno.interp(x=0.5, method="cubic")
+
+
+def test_small_labels_of_a_wide_float32_axis_are_not_taken_for_nodes():
+    levels = np.logspace(-3, 6, 10).astype("f4")
+    assert_allclose(line(levels * 1.0, p=levels).skeno.interp(p=[0.005]), 0.005, rtol=1e-4)
