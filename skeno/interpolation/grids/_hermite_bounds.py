@@ -11,6 +11,8 @@ has an unknown corner.
 """
 
 import functools
+import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -21,35 +23,65 @@ HERE, BACK, AHEAD = range(3)
 #: A control point may pass its bound by these shares of the node's steps and of its value. Or else,
 #: on a plateau, a mere rounding error in one derivative would wipe out all the others.
 _SLACK_OF_STEPS, _SLACK_OF_VALUE = 2.0**-40, 2.0**-48
-_BLOCK = 1 << 16  # samples around the nodes that are limited at once, which then stay in the cache
+#: The faces that are limited at once, which then stay in the cache; and the fewest nodes.
+_BLOCK, _FEWEST = 1 << 15, 32
+#: Up to this many axes, few nodes are in doubt. Beyond, most are, and their patches grow as 5ᵈ.
+_MOST_SCREENED = 3
+BoundsOf = Callable[[Sequence[Array]], list[Array]]
 
 
 def limit_derivatives(derivatives: Array, axes: list[Axis], monotone: bool) -> None:
     """Scale `derivatives` back in place."""
-    ndim, reach = len(axes), 1 if monotone else 2
-    values = derivatives[(0,) * ndim]
-    padded, thirds = _padded(values, axes, reach), [*map(_thirds, axes)]
-    doubtful = ~np.isnan(values) if monotone else _may_break_bounds(derivatives, padded, thirds)
-    nodes, width = np.flatnonzero(doubtful), 2 * reach + 1
-    offsets = np.tensordot(padded.strides[:ndim], np.indices((width,) * ndim), 1) // padded.itemsize
-    flat, size = derivatives.reshape((2,) * ndim + (values.size,)), max(_BLOCK // width**ndim, 1)
+    ndim, thirds = len(axes), [*map(_thirds, axes)]
+    values, wraps = derivatives[(0,) * ndim], [bool(a.period) and len(a.nodes) > 1 for a in axes]
+    nodes, bounds_of = (
+        _all_nodes(values, wraps, monotone)
+        if monotone or ndim > _MOST_SCREENED
+        else _doubtful_nodes(derivatives, wraps, thirds)
+    )
+    flat, size = derivatives.reshape((2,) * ndim + (values.size,)), max(_BLOCK // 3**ndim, _FEWEST)
     for start in range(0, len(nodes), size):
         own = nodes[start : start + size]
         index = np.unravel_index(own, values.shape)
-        around = padded.take(offsets[..., None] + np.ravel_multi_index(index, padded.shape))
         its_thirds = [third.take(place, 1) for third, place in zip(thirds, index)]
-        flat[..., own] = _limited(flat.take(own, -1), its_thirds, *_face_bounds(around, monotone))
+        flat[..., own] = _limited(flat.take(own, -1), its_thirds, *bounds_of(index))
 
 
-def _padded(values: Array, axes: list[Axis], reach: int) -> Array:
-    """Continue each axis by `reach` nodes at both ends: round its period, or with NaN."""
-    for k, axis in enumerate(axes):
-        n = len(axis.nodes)
-        values = values.take(np.arange(-reach, n + reach), k, mode="wrap")
-        if not axis.period or n == 1:
-            ends = np.moveaxis(values, k, 0)
-            ends[:reach] = ends[-reach:] = np.nan
-    return values
+def _all_nodes(values: Array, wraps: list[bool], monotone: bool) -> tuple[Array, BoundsOf]:
+    """Return the known nodes, and the function that gives the bounds of their faces."""
+    bounds = _face_bounds(values, wraps, monotone)
+    return np.flatnonzero(~np.isnan(values)), functools.partial(_around, bounds)
+
+
+def _doubtful_nodes(
+    derivatives: Array, wraps: list[bool], thirds: list[Array]
+) -> tuple[Array, BoundsOf]:
+    """Do the same for the few that may break their bounds, from a patch of samples around each."""
+    ndim = len(wraps)
+    padded = derivatives[(0,) * ndim]
+    for k, wrap in enumerate(wraps):
+        padded = padded.take(np.arange(-2, padded.shape[k] + 2), k, mode="wrap")
+        if not wrap:
+            np.moveaxis(padded, k, 0)[[0, 1, -2, -1]] = np.nan
+    offsets = np.tensordot(padded.strides[:ndim], np.indices((5,) * ndim), 1) // padded.itemsize
+
+    def bounds_of(index: Sequence[Array]) -> list[Array]:
+        patches = padded.take(offsets[..., None] + np.ravel_multi_index(index, padded.shape))
+        middles = [np.array([2])] * ndim + [np.arange(len(index[0]))]
+        return _around(_face_bounds(patches, [False] * ndim, False), middles)
+
+    return np.flatnonzero(_may_break_bounds(derivatives, padded, thirds)), bounds_of
+
+
+def _around(bounds: Sequence[Array], index: Sequence[Array]) -> list[Array]:
+    """Take the faces of the nodes at `index` out of `_face_bounds`."""
+    ndim, places = len(index) - 1, index[-1]
+    shape = bounds[0].shape
+    for k, node in enumerate(index[:-1]):
+        face, step = math.prod(shape[k + 1 :]), math.prod(shape[ndim + k + 1 :])
+        moves = node * step, face + (node - 1) % shape[ndim + k] * step, face + node * step
+        places = np.stack([places + move for move in moves], k)
+    return [bound.take(places) for bound in bounds]
 
 
 def _thirds(axis: Axis) -> Array:
@@ -59,7 +91,7 @@ def _thirds(axis: Axis) -> Array:
 
 
 def _may_break_bounds(derivatives: Array, padded: Array, thirds: list[Array]) -> Array:
-    """Tell which nodes need a closer look. Few do, unless the spline must be monotone.
+    """Tell which nodes need a closer look.
 
     A face's bounds lie further from a node than the range of the node and its two neighbours along
     any of the face's axes. So all is well if the derivatives' steps, as shares of that, sum to 1.
@@ -82,24 +114,37 @@ def _may_break_bounds(derivatives: Array, padded: Array, thirds: list[Array]) ->
     return shares > 1
 
 
-def _face_bounds(around: Array, monotone: bool) -> tuple[Array, Array]:
-    """Return the range of each face's corners, or thrice that of its 4ᵏ nearest known samples."""
-    middle = len(around) // 2
+def _face_bounds(values: Array, wraps: list[bool], monotone: bool) -> tuple[Array, Array]:
+    """Return the range of each face's corners, or thrice that of its 4ᵏ nearest known samples.
 
-    def over_faces(combine: np.ufunc, reach: int) -> Array:
-        faces = around
-        for k in range(around.ndim - 1):
-            line = np.moveaxis(faces, k, 0)
-            back = combine.reduce(line[middle - reach : middle + reach])
-            ahead = combine.reduce(line[middle - reach + 1 : middle + reach + 1])
-            faces = np.stack([line[middle], back, ahead], k)
+    They are laid out like derivatives: a node's entry (1, 0) is for the edge ahead along axis 0.
+    """
+
+    def over_faces(combine: np.ufunc, steps: tuple[int, ...]) -> Array:
+        faces = values
+        for k in reversed(range(len(wraps))):
+            faces = np.array([faces, faces])
+            for step in steps:
+                combine(faces[1], _shifted(faces[0], k - values.ndim, step, wraps[k]), out=faces[1])
         return faces
 
     if monotone:
-        return over_faces(np.minimum, 1), over_faces(np.maximum, 1)
-    low, high = over_faces(np.fmin, 2), over_faces(np.fmax, 2)
-    span = 0 * over_faces(np.minimum, 1) + high - low  # NaN where a corner is
-    return low - span, high + span
+        return over_faces(np.minimum, (1,)), over_faces(np.maximum, (1,))
+    low, high = (over_faces(combine, (-1, 1, 2)) for combine in (np.fmin, np.fmax))
+    span = 0 * over_faces(np.minimum, (1,))  # NaN where a corner is
+    span += high
+    span -= low
+    low -= span
+    high += span
+    return low, high
+
+
+def _shifted(array: Array, axis: int, step: int, wraps: bool) -> Array:
+    """Return at each place the entry `step` further on, or NaN if there is none."""
+    rolled = np.roll(array, -step, axis)
+    if not wraps:
+        np.moveaxis(rolled, axis, 0)[np.s_[-step:] if step > 0 else np.s_[:-step]] = np.nan
+    return rolled
 
 
 def _limited(derivatives: Array, thirds: list[Array], low: Array, high: Array) -> Array:
