@@ -7,6 +7,7 @@ flag, so a formula gives the same bits in every lane, at every width and on ever
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -168,6 +169,14 @@ class Lanes(Number):
         """Return each lane by itself."""
         lanes = (shuffle(self.builder, self.value, self.value, [k]) for k in range(self.width))
         return [Lanes(self.builder, lane) for lane in lanes]
+
+    def reduce(self, function: Callable[[Lanes, Lanes], Lanes]) -> Lanes:
+        """Combine all lanes into one: the first half with the second, and so on."""
+        if self.width % 2:
+            return functools.reduce(function, self.split())
+        halves = (range(start, start + self.width // 2) for start in (0, self.width // 2))
+        parts = (shuffle(self.builder, self.value, self.value, [*half]) for half in halves)
+        return function(*(Lanes(self.builder, part) for part in parts)).reduce(function)
 
     def like(self, other: Operand) -> Lanes:
         """Return `other` as lanes of this width."""

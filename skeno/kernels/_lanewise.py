@@ -91,7 +91,7 @@ class lanewise(traced):
                 if result is not None:
                     result = Lanes(builder, as_vector(check_result(result), builder.real, width))
                     peaks.value = larger_bits(abs(result), peaks.value)
-            for lane in [] if result is None else peaks.value.split():
-                peak = larger_bits(lane, peak)
+            if result is not None:
+                peak = larger_bits(peaks.value.reduce(larger_bits), peak)
         builder.width = outer_width
         return peak

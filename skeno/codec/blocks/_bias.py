@@ -117,7 +117,7 @@ def measure_errors(decoded: Array, found: Survey, tolerance: float) -> Errors:
     count = len(decoded) - (0 if found.special is None else int(np.count_nonzero(found.special)))
     decoded, results = decoded.astype(found.values.dtype, copy=False), np.zeros(3)
     single = fits_single(decoded, tolerance)
-    _measure(decoded, found.values, 1 / max(tolerance, 1e-300), results, single=single)
+    _measure.compiled(single=single)(decoded, found.values, 1 / max(tolerance, 1e-300), results)
     total, least, greatest = results.tolist()
     rounding = 1 + single * 2.0**-23
     return Errors(total / count, least * rounding, greatest * rounding)

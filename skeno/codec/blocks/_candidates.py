@@ -10,13 +10,12 @@ from ._maps import Affine
 from ._quantising import (
     LARGEST_PLAIN_INTEGER,
     Candidate,
-    guess_gap,
     of_logarithms,
     of_wide_integers,
     on_lattice,
     within,
 )
-from ._sample import distinct_values
+from ._sample import distinct_values, guess_gap
 from ._survey import Goal, Survey
 
 #: A list of levels is tried if there are this many values for each level, which pay for the list.
@@ -57,7 +56,7 @@ def candidates(
     elif goal.pointwise and tolerance:
         yield of_logarithms(found, flat.dtype, tolerance)
     else:
-        n_levels, least_gap, wide_share = found.levels
+        n_levels, least_gap, wide_share = found.levels[:3]
         # The values can lie on a useful lattice only if the sample's smallest gap is wide.
         may_be_lattice = least_gap > 2 * tolerance or least_gap >= 1
         distinct = distinct_values(found.windows) if may_be_lattice else found.windows[1, :1]

@@ -9,7 +9,8 @@ from ...support import Array
 from ._maps import PRODUCT, QUOTIENT, SINGLE_PRODUCT, FixedPoint, Listed, Patterns, Unpacked
 from ._prediction import RANGES
 from ._pyramid import STEP_UNIT, GridPlan
-from ._quantising import Candidate, guess_gap, has_plateaus
+from ._quantising import Candidate
+from ._sample import guess_gap
 from ._survey import Survey, run_starts
 
 _GRID_BITS = 40  # whole numbers of this width fit a float64 grid, and so do their predictions
@@ -26,7 +27,7 @@ _FIRST_LOOK = 4096  # values that can show the levels to be dense
 
 
 def _whole(grid: Array, found: Survey, mapping: object, reach: float) -> Candidate:
-    plan = GridPlan(reach < RANGES[4], True, (STEP_UNIT,), has_plateaus(found))
+    plan = GridPlan(reach < RANGES[4], True, (STEP_UNIT,), found.levels.has_plateaus)
     return Candidate(grid.astype(plan.real), plan, mapping)
 
 
@@ -101,7 +102,7 @@ def from_levels(
         if 2 * np.count_nonzero(np.diff(seen) <= least_gap) > len(seen):
             return []
     # On plateaus, one value of each run is enough to list the levels and to rank them.
-    starts = run_starts(flat) if found.special is None and has_plateaus(found) else None
+    starts = run_starts(flat) if found.special is None and found.levels.has_plateaus else None
     some = flat if starts is None else flat[starts]
     levels = np.unique(some if found.special is None else some[~found.special])
     wide = levels.astype(np.float64)

@@ -5,6 +5,7 @@ No sample depends on another of its stage. So a run goes on across the ends of r
 cost little more than long ones. The part of a row that lies in one run is a *piece*.
 """
 
+import operator
 from typing import Any, NamedTuple
 
 from ...kernels import (
@@ -27,7 +28,7 @@ from ..entropy._tokens import GROUP, RUN, UPDATE
 from ._fast_runs import code_residuals
 from ._geometry import Stage, add_ghosts, locate_rows
 from ._prediction import grid_range
-from ._run_formulas import PREDICTED, RESIDUAL, ROUGHNESS, SOURCE, Run, nearest
+from ._run_formulas import LIVE, PREDICTED, RESIDUAL, ROUGHNESS, SOURCE, Run, nearest
 from ._walk import Walk, Work
 
 _TAPS = range(-1, 3)
@@ -81,10 +82,6 @@ def _restore(known: Stream, piece: _Piece, step: Lanes, rows: Stream, *, weave: 
 
 
 class _FastWalk(Walk):
-    def __init__(self, *arguments: Any, pieces: Stream) -> None:
-        super().__init__(*arguments)
-        self.pieces = pieces
-
     def add_ghosts(self, stage: Stage, row: Integer, is_line: Integer) -> None:
         """The cubic continues a parabola at the ends, and the line holds the last sample."""
         n = stage.known[2]
@@ -111,21 +108,21 @@ class _FastWalk(Walk):
 
     def prefers_line(self, stage: Stage, step: Lanes) -> Integer:
         """Tell whether the line's misses take fewer bits than the cubic's, on a sample."""
-        (nz, ny, nx), rows, excess = stage.new, self.work.run, Variable(step.like(0))
-        total = nz * ny * nx
-        for trial in loop(0, minimum(total // _SAMPLES_A_TRIAL + 1, _TRIALS)):
-            row, x = divmod((trial * _GOLDEN + (1 << 31) & 0xFFFFFFFF) * total >> 32, nx)
+        (nz, ny, nx), rows, per_step = stage.new, self.work.run.at(0, GROUP), 1 / step
+        n_new, excess = nz * ny * nx, Variable(step.like(0).widened(GROUP))
+        for trial in loop(0, minimum(n_new // _SAMPLES_A_TRIAL + 1, _TRIALS)):
+            row, x = divmod((trial * _GOLDEN + (1 << 31) & 0xFFFFFFFF) * n_new >> 32, nx)
             place = [*divmod(row, ny), x & -GROUP]
             count = minimum(nx - place[2], GROUP)
             for is_line in loop(0, 2):
                 with when(stage.axis == 2):
                     self.add_ghosts(stage, stage.known_row(*place[:2]), is_line)
                 self.predict(stage, place, count, 0, is_line)
-                for k in loop(0, count):
-                    miss = abs(rows[SOURCE, k] - rows[PREDICTED, k]) * (1 / step)
-                    size = where(miss >= 0, (4 + 16 * miss).half_octave(), 0)
-                    excess.value += (2 * is_line - 1).real() * size
-        return integer(excess.value < 0)
+                miss = abs(rows[SOURCE, 0] - rows[PREDICTED, 0]) * per_step
+                counts = (miss >= 0) & (rows[LIVE, RUN - count] > 0)
+                size = where(counts, (4 + 16 * miss).half_octave(), 0)
+                excess.value += (2 * is_line - 1).real() * size
+        return integer(excess.value.reduce(operator.add) < 0)
 
     def code_stage(self, stage: Stage, step: Lanes) -> None:
         (kz, ky, _), (nz, ny, nx) = stage.known, stage.new
@@ -149,7 +146,7 @@ class _FastWalk(Walk):
                 ends_row = x.value + count == nx
                 piece = _Piece(start, target, filled.value, count + ends_row * overhang)
                 for j, number in enumerate(piece):
-                    self.pieces[k, j] = number
+                    self.work.pieces[k, j] = number
                 filled.value += count
                 ends_plane = ends_row & (y.value + 1 == ny)
                 x.value = either(ends_row, 0, x.value + count)
@@ -166,7 +163,7 @@ class _FastWalk(Walk):
         code_residuals(self.coder, run, length, 1 / step, bool(self.encoder))
         for weave in (True, False):
             for k in loop(0, n_pieces * ((stage.axis == 2) == weave)):
-                piece = _Piece(*(self.pieces.item(k, j) for j in range(PIECE_SIZE)))
+                piece = _Piece(*(work.pieces.item(k, j) for j in range(PIECE_SIZE)))
                 arguments = work.arena, piece, step, work.run
                 _restore.trace(piece.count, *arguments, weave=weave, **_VECTORS)
 
@@ -180,7 +177,6 @@ def code_fast_grid(
     first: Integer,
     steps: Stream,
     whole: Lanes,
-    pieces: Stream,
 ) -> None:
-    """Encode or decode through `channel`. `pieces` has room for those of a run."""
-    _FastWalk(work, channel.coder(), encoder, whole, pieces=pieces).run(stages, first, steps)
+    """Encode or decode through `channel`."""
+    _FastWalk(work, channel.coder(), encoder, whole).run(stages, first, steps)

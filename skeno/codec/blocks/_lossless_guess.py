@@ -13,8 +13,8 @@ import numpy as np
 from ...kernels import kernel
 from ...support import Array
 from ._exact import decimal_gap
-from ._quantising import guess_gap, spacing
-from ._sample import distinct_values
+from ._quantising import spacing
+from ._sample import distinct_values, guess_gap
 from ._survey import Goal, Survey
 
 _PLACES, _BATCH = 64, 8  # sampled, and whose residuals share one logarithm
@@ -36,35 +36,38 @@ _SAME_GAP = 0.75  # of the least gap seen: a lattice this fine is the values' ow
 
 @functools.lru_cache(maxsize=64)
 def _stencils(shape: tuple[int, ...]) -> tuple[Array, Array]:
-    """Return the flat places that each predictor reads in each sample, and their four weights."""
+    """Return the flat places that are read, as a row for each offset from the samples.
+
+    Also return each predictor's four terms, as the row and its weight.
+    """
     orders = [order for order in _ORDERS if all(k < n for k, n in zip(order, shape))]
-    offsets, weights = np.zeros((len(orders), 4), np.intp), np.zeros((len(orders), 4))
-    for row, order in enumerate(orders):
-        for column, taps in enumerate(np.ndindex(*(k + 1 for k in order))):
-            offsets[row, column] = np.ravel_multi_index(taps, shape)
-            weights[row, column] = (-1) ** sum(taps) * math.prod(map(math.comb, order, taps))
+    offsets, predictors = {0: 0}, np.zeros((len(orders), 4, 2), np.intp)
+    for terms, order in zip(predictors, orders):
+        for term, taps in zip(terms, np.ndindex(*(k + 1 for k in order))):
+            row = offsets.setdefault(int(np.ravel_multi_index(taps, shape)), len(offsets))
+            term[:] = row, (-1) ** sum(taps) * math.prod(map(math.comb, order, taps))
     inner = np.array(shape) - np.max(orders, axis=0)
     spread = np.arange(_PLACES)[:, None] * np.sqrt([2, 3, 5]) % 1  # evenly along each axis
     corners = np.ravel_multi_index((spread * inner).astype(np.intp).T, shape)
-    return corners[:, None] + offsets[:, None], weights
+    return corners + np.array([*offsets])[:, None], predictors
 
 
 @kernel
-def _bits(taps: Array, weights: Array, step: float, share: float) -> float:
+def _bits(taps: Array, predictors: Array, step: float, share: float) -> float:
     """Return about the bits that a value takes under the best predictor.
 
     It is resolved to `step`, or to `share` of its size if that is more. NaN takes no bits.
     """
     least = math.inf
-    for row in range(len(taps)):
+    for terms in predictors:
         bits = 0.0
         for start in range(0, _PLACES, _BATCH):
             product = 1.0
             for place in range(start, start + _BATCH):
                 residual = 0.0
                 for k in range(4):
-                    residual += weights[row, k] * taps[row, place, k]
-                size = max(abs(taps[row, place, 0]), abs(residual))
+                    residual += terms[k, 1] * taps[terms[k, 0], place]
+                size = max(abs(taps[0, place]), abs(residual))
                 n_steps = abs(residual) / max(step, share * size)
                 product *= 1 + min(_SPREAD * n_steps, 2.0**64) if n_steps > _ROUNDED_AWAY else 1.0
             bits += math.log2(product)
@@ -75,13 +78,7 @@ def _bits(taps: Array, weights: Array, step: float, share: float) -> float:
 def _ranks(taps: Array, n_levels: float) -> Array:
     """Return about the place of each value among all levels of its block."""
     levels = distinct_values(taps)
-    return np.searchsorted(levels, taps) * max(n_levels / len(levels), 1) + 0 * taps
-
-
-def _rounding(found: Survey, dtype: np.dtype) -> float:
-    """Return the usual share of a float that the last bit in use stands for."""
-    patterns = int(np.bitwise_or.reduce(found.windows[1].view(np.uint64))) | 1 << 52
-    return (patterns & -patterns) * 2.0**-52.5 * (dtype.kind == "f")
+    return levels.searchsorted(taps) * max(n_levels / len(levels), 1) + 0 * taps
 
 
 def _lattice_gap(found: Survey, dtype: np.dtype) -> float:
@@ -99,7 +96,7 @@ def may_be_smaller_without_loss(
 
     `exact_gap` is as in `Coded`. If `goal` has a lattice, the block was rounded to that.
     """
-    count, least_gap, _ = found.levels
+    count, least_gap = found.levels.estimate, found.levels.least_gap
     if block.size <= _FEW_VALUES or not found.windows.size:
         return True
     if exact_gap >= _SAME_GAP * least_gap and n_bytes > _FEW_BYTES:
@@ -107,22 +104,22 @@ def may_be_smaller_without_loss(
     is_absolute = block.dtype.kind == "f" and not goal.pointwise
     if is_absolute and goal.tolerance < spacing(max(found.high, -found.low), block.dtype):
         return True  # the largest values may all be exceptions
-    places, weights = _stencils(block.shape)
+    places, predictors = _stencils(block.shape)
     taps, width = found.values.take(places), 2 * goal.tolerance
-    guessed = _bits(taps, weights, *((0.0, width) if goal.pointwise else (width, 0.0)))
+    guessed = _bits(taps, predictors, *((0.0, width) if goal.pointwise else (width, 0.0)))
     # The real predictor is often better than these, but then with and without loss alike.
-    bits, rounding = 8 * n_bytes / block.size, _rounding(found, block.dtype)
+    bits, rounding = 8 * n_bytes / block.size, found.levels.last_bit * (block.dtype.kind == "f")
     is_plain = not (goal.pointwise or goal.lattice)
     share, margin = (_LEAST_GUESS, _MARGIN) if is_plain else (1, _WIDE_MARGIN)
     limit = max(guessed, share * bits) + margin
     if count < math.inf and (
         not is_plain
         or count <= _FEW_LEVELS
-        or _bits(_ranks(taps, count), weights, 1.0, 0.0) + _UNSEEN_LEVELS < limit
+        or _bits(_ranks(taps, count), predictors, 1.0, 0.0) + _UNSEEN_LEVELS < limit
     ):
         return True
     # No lattice is coarser than the least gap, and that settles it for most blocks.
     return bool(
-        _bits(taps, weights, least_gap, rounding) < limit
-        and _bits(taps, weights, _lattice_gap(found, block.dtype), rounding) < limit
+        _bits(taps, predictors, least_gap, rounding) < limit
+        and _bits(taps, predictors, _lattice_gap(found, block.dtype), rounding) < limit
     )

@@ -24,8 +24,9 @@ def _clipped(value: Lanes, low: Lanes, high: Lanes) -> Lanes:
 
 
 @lanewise
-def _write_affine(grid: Stream, numbers: list[Lanes], out: Stream) -> None:
-    offset, unit, low, high = numbers
+def _write_affine(
+    grid: Stream, offset: Lanes, unit: Lanes, low: Lanes, high: Lanes, out: Stream
+) -> None:
     out[0] = _clipped(grid[0] * unit + offset, low, high)
 
 
@@ -57,7 +58,7 @@ class Affine(NamedTuple):
 
     def restore(self, grid: Array, out: Array, skipped: Array | None) -> None:
         target = out if out.dtype.char in "fd" else np.empty(len(out))
-        _write_affine(len(out), grid, tuple(self), target)
+        _write_affine.compiled()(len(out), grid, *self, target)
         if target is not out:
             _cast(target, out)
 

@@ -53,7 +53,10 @@ class Ends(NamedTuple):
 
 @traced
 def _scan_ends(values: Stream, ends: Stream) -> Integer:
-    """Write the lowest few different values, and the negated highest. Tell if any is not finite."""
+    """Write the lowest and the highest few different values. Tell if any is not finite.
+
+    The highest are negated during the scan, so that both sides are alike.
+    """
     not_finite = Variable(0)
 
     def insert(start: Integer, stop: Integer) -> None:
@@ -77,17 +80,18 @@ def _scan_ends(values: Stream, ends: Stream) -> Integer:
             with when(everywhere(known) ^ 1):
                 insert(start, start + _VECTOR)
     insert(whole, values.length())
+    for j in range(_DEPTH):
+        ends[1, j] = 0 - ends[1, j]
     return not_finite.value
 
 
 def find_ends(values: Array) -> Ends:
     """Scan a contiguous vector of float32 or float64."""
     ends = _NO_ENDS.copy()
-    not_finite = _scan_ends(values, ends, single=values.itemsize == 4)
+    not_finite = _scan_ends.compiled(single=values.itemsize == 4)(values, ends)
     lows, highs = ends.tolist()
-    return Ends(
-        [v for v in lows if v < math.inf], [-v + 0.0 for v in highs if v < math.inf], not not_finite
-    )
+    count = _DEPTH - lows.count(math.inf)
+    return Ends(lows[:count], highs[:count], not not_finite)
 
 
 def find_nodata(
@@ -105,22 +109,23 @@ def find_nodata(
     """
     lows, highs, _ = ends
     span = max(highs[-1] - lows[-1], 0) if lows else 0
-    fractions = not all(map(float.is_integer, lows + highs))
 
     def is_parted(value: float, neighbour: float) -> bool:
         gap = abs(neighbour - value)
         allowed = tolerance * min(abs(value), abs(neighbour)) if pointwise else tolerance
         if gap > 2 * allowed and (gap > span or (gap > NODATA_GAP * span and repeats(value))):
             return True
+        fractions = not all(map(float.is_integer, lows + highs))
         large_whole = fractions and abs(value) >= _LARGE_WHOLE and value.is_integer()
         return tolerance > 0 and gap > 1 and (large_whole or value in CUSTOMARY)
 
     if len(lows) < _DEPTH:
         return [v for v in lows if all(is_parted(v, other) for other in lows if other != v)]
-    nodata = []
+    nodata, least_gap = [], min(NODATA_GAP * span, 1)
     for side in (lows, highs):
         for count in range(_DEPTH - 1, 0, -1):
-            if is_parted(side[count - 1], side[count]):
+            value, neighbour = side[count - 1], side[count]
+            if abs(neighbour - value) > least_gap and is_parted(value, neighbour):
                 nodata += side[:count]
                 break
     return nodata

@@ -13,17 +13,16 @@ import numpy as np
 from ...support import Array
 from ..container._fields import Reader, corrupt, varint
 from ..entropy._reading import TableInput
-from ..entropy._tokens import GROUP, RUN, TOKENS
+from ..entropy._tokens import GROUP
 from ..entropy._writing import TableOutput
-from ._fast_stages import PIECE_SIZE, FastEncoder, code_fast_grid
+from ._fast_stages import FastEncoder, code_fast_grid
 from ._fitted_stages import code_fitted_grid
-from ._geometry import Shape, geometry, usual_order
-from ._run_formulas import N_ROWS
+from ._geometry import Geometry, Shape, usual_order
 from ._walk import Work
 from ._weight_fit import Encoder
+from ._work_space import allocate
 
 STEP_UNIT = 64  # steps are whole multiples of 1/64 of the grid's unit
-_ROW_LENGTH = 2 * RUN + 2 * GROUP  # of each row of a run's scratch space
 #: A block starts halfway between the centred cubic and ENO-4, or on the line. A linear block
 #: looks for no jumps, and the encoder leaves its weights as they are.
 LINEAR = 1
@@ -51,76 +50,50 @@ class GridPlan(NamedTuple):
         """The grid's type."""
         return np.float32 if self.single else np.float64
 
-    @property
-    def code_type(self) -> Any:
-        """The type that holds its codes."""
-        return np.int32 if self.single else np.int64
-
 
 @functools.lru_cache(maxsize=256)
 def _scaled(steps: tuple[int, ...]) -> Array:
     return np.array(steps) / STEP_UNIT
 
 
-def run_pyramid(
-    shape: Shape,
-    order: Shape,
-    plan: GridPlan,
-    channel: Any,
-    encoder: Any = (),
-    space: Array | None = None,
+def _walk(
+    shape: Shape, layout: Geometry, plan: GridPlan, work: Work, channel: Any, encoder: Any
 ) -> Array:
     """Code a grid through `channel`, and return its decoded values, flat."""
-    layout, scratch = geometry(shape, order), N_ROWS * _ROW_LENGTH
-    reals = np.empty(_count_reals(layout), plan.real) if space is None else space.view(plan.real)
-    reals = reals[-reals.__array_interface__["data"][0] % 64 // reals.itemsize :]  # to a cache line
-    arena = reals[scratch + 2 * layout.history_size :]
-    work = Work(
-        arena,
-        reals[scratch : scratch + 2 * layout.history_size].reshape(2, -1),
-        reals[:scratch].reshape(N_ROWS, _ROW_LENGTH),
-        np.empty(TOKENS + RUN + GROUP, np.uint8),
-        np.empty(RUN + GROUP, plan.code_type),
-        _INITIAL_WEIGHTS[plan.start].copy(),
-    )
-    shared = work, channel, encoder, layout.stages, layout.first, _scaled(plan.steps)
+    steps, whole = _scaled(plan.steps), float(plan.whole)
+    shared = work, channel, encoder, layout.stages, layout.first, steps, whole
     if plan.fast:
-        pieces = np.empty((RUN, PIECE_SIZE), np.int64)
-        code_fast_grid.compiled(single=plan.single)(*shared, float(plan.whole), pieces)
+        code_fast_grid.compiled(single=plan.single)(*shared)
     else:
+        work.weights[:] = _INITIAL_WEIGHTS[plan.start]
         margin = math.inf if plan.start == LINEAR else 0.5
         ndim = 3 if shape[0] > 1 else 2 if shape[1] > 1 else 1
-        code_fitted_grid.compiled(single=plan.single, ndim=ndim)(*shared, float(plan.whole), margin)
-    return arena[layout.finished : layout.finished + math.prod(shape)]
+        code_fitted_grid.compiled(single=plan.single, ndim=ndim)(*shared, margin)
+    return work.arena[layout.finished : layout.finished + math.prod(shape)]
 
 
-def _count_reals(layout: Any) -> int:
-    return (N_ROWS * _ROW_LENGTH + 2 * layout.history_size + layout.arena_size + 31) // 16 * 16
+def read_pyramid(shape: Shape, order: Shape, plan: GridPlan, source: Any) -> Array:
+    """Decode a grid from an entropy coder's `source`, to flat values."""
+    layout, work, _ = allocate(shape, order, plan.single)
+    return _walk(shape, layout, plan, work, source, ())
+
+
+@functools.lru_cache(maxsize=256)
+def _head(shape: Shape, order: Shape, plan: GridPlan) -> bytes:
+    unusual = order != usual_order(shape)[0]
+    flags = 64 * plan.start + 8 * len(plan.steps) + 4 * unusual + 2 * plan.whole + plan.single
+    digits = [sum(axis * 3**k for k, axis in enumerate(order))] * unusual
+    return b"".join(map(varint, [flags, *plan.steps, *digits]))
 
 
 def encode_grid(grid: Array, plan: GridPlan, order: Shape) -> tuple[bytes, Array]:
     """Return the bytes of a contiguous grid, and the flat values that they decode to."""
-    # One allocation for all large arrays: glibc keeps that for the next block, but would hand
-    # several smaller ones back to the system, and faulting them in again doubles the time.
-    layout = geometry(grid.shape, order)
-    n_reals = _count_reals(layout) * grid.itemsize // 8
-    space = np.empty(n_reals + TableOutput.count_words(layout.most_tokens), np.int64)
-    output = TableOutput.over(space[n_reals:], layout.most_tokens, plan.code_type)
-    decoded = run_pyramid(
-        grid.shape,
-        order,
-        plan,
-        output,
-        FastEncoder(grid) if plan.fast else Encoder.of(grid, plan.copies, plan.start != LINEAR),
-        space=space[:n_reals],
-    )
-    unusual = order != usual_order(grid.shape)[0]
-    head = [
-        64 * plan.start + 8 * len(plan.steps) + 4 * unusual + 2 * plan.whole + plan.single,
-        *plan.steps,
-    ]
-    head += [sum(axis * 3**k for k, axis in enumerate(order))] * unusual
-    return b"".join([*map(varint, head), output.finish()]), decoded
+    layout, work, records = allocate(grid.shape, order, plan.single, encodes=True)
+    output = TableOutput.over(*records)
+    fitted = plan.start != LINEAR
+    encoder = FastEncoder(grid) if plan.fast else Encoder.of(grid, plan.copies, fitted)
+    decoded = _walk(grid.shape, layout, plan, work, output, encoder)
+    return b"".join([_head(grid.shape, order, plan), *output.finish()]), decoded
 
 
 @functools.lru_cache(maxsize=256)
@@ -139,6 +112,6 @@ def decode_grid(reader: Reader, shape: Shape, fast: bool) -> Array:
         order = _order_of(reader.varint(), len(order))
     source, check = TableInput.read(reader)
     plan = GridPlan(bool(flags & 1), bool(flags & 2), steps, start=flags >> 6, fast=fast)
-    decoded = run_pyramid(shape, order, plan, source)
+    decoded = read_pyramid(shape, order, plan, source)
     check()
     return decoded

@@ -1,5 +1,6 @@
 """The encoder's grids for a tolerance: plain, on a lattice, or of logarithms."""
 
+import array
 import math
 import sys
 from typing import Any, NamedTuple
@@ -33,7 +34,9 @@ _STEPPED_BITS = 41  # whole numbers of this width fit a float64 grid, and so do 
 _LARGEST_UNIT = 2**62 - 1  # twice of which still fits 64 bits
 _MOST_ROUNDING = 1 / 4  # of the tolerance: a unit up to this leaves the quantiser most of it
 _LEAST_SINGLE = 1e-30  # far enough from float32's limits for 2¹⁵ steps, and for 2⁻²⁴ of one
-_INFO = {np.dtype(code): np.finfo(code) for code in ("f2", "f4", "f8")}
+_DOUBLE = np.dtype(np.float64)
+_EPS = {info.dtype: float(info.eps) for info in map(np.finfo, ("f2", "f4", "f8"))}
+_LEAST = {dtype: float(np.finfo(dtype).smallest_subnormal) for dtype in _EPS}
 
 
 class Candidate(NamedTuple):
@@ -52,11 +55,7 @@ def truncated(value: float, bits: int) -> float:
 
 def spacing(size: float, dtype: np.dtype) -> float:
     """Return the gap between neighbouring floats of `dtype` at `size`."""
-    info = _INFO[dtype]
-    return max(
-        math.ldexp(float(info.eps), math.frexp(size)[1] - 1) * (size > 0),
-        float(info.smallest_subnormal),
-    )
+    return max(math.ldexp(_EPS[dtype], math.frexp(size)[1] - 1) * (size > 0), _LEAST[dtype])
 
 
 @lanewise
@@ -90,28 +89,6 @@ def bridge_short_gaps(line: Stream, whole: Lanes) -> None:
             last.value = index
 
 
-def guess_gap(distinct: Array) -> float:
-    """Guess the gap of a lattice that sorted, different values lie on, or return 0."""
-    if len(distinct) < 2:
-        return 0.0
-    gaps = distinct[1:] - distinct[:-1]
-    gap = float(gaps.min())
-    if gap >= 1 and float(distinct[-1] - distinct[0]) < 2.0**52 and not (distinct % 1).any():
-        return float(np.gcd.reduce(gaps.astype(np.int64)))
-    for reach in (4, 64, math.inf):  # each estimate counts longer gaps correctly
-        short = gaps[gaps < reach * gap]
-        counts = np.rint(short / gap)
-        gap = float(short.sum() / counts.sum())
-        if not np.abs(short - counts * gap).max(initial=0) < 0.25 * gap:
-            return 0.0
-    return gap
-
-
-def has_plateaus(found: Survey) -> bool:
-    """Tell whether most samples equal their neighbours."""
-    return 3 * np.count_nonzero(found.windows[0] == found.windows[1]) > 2 * found.windows.shape[1]
-
-
 def _shares(found: Survey, tolerance: float) -> list[float]:
     """Return each level's share of the tolerance.
 
@@ -134,8 +111,8 @@ def fits_single(values: Array, step: float) -> bool:
 def _candidate(found: Survey, affine: Affine, plan: GridPlan) -> Candidate:
     grid = np.empty(len(found.values), plan.real)
     single = plan.single and fits_single(found.values, affine.unit)
-    single = single and all(float(np.float32(number)) == number for number in affine[:2])
-    _to_grid(len(grid), found.values, *affine[:2], float(plan.whole), grid, single=single)
+    single = single and tuple(array.array("f", affine[:2])) == affine[:2]
+    _to_grid.compiled(single=single)(len(grid), found.values, *affine[:2], float(plan.whole), grid)
     return Candidate(grid, plan, affine)
 
 
@@ -143,7 +120,7 @@ def _whole_plan(found: Survey, single: bool, tolerance: float, allowed: float) -
     """Plan for whole numbers that may be off by `allowed`."""
     shares = _shares(found, tolerance) if allowed >= 1 else [1.0]
     steps = tuple(STEP_UNIT * (2 * int(allowed * share) + 1) for share in shares)
-    return GridPlan(single, True, steps, has_plateaus(found))
+    return GridPlan(single, True, steps, found.levels.has_plateaus)
 
 
 def on_lattice(found: Survey, origin: float, gap: float, tolerance: float) -> Candidate | None:
@@ -182,7 +159,7 @@ def within(found: Survey, dtype: np.dtype, tolerance: float, gap: float) -> Cand
     tolerance = min(tolerance, 2.0**1020)
     # Rounding to the array's type adds half a spacing, but never doubles an error.
     largest = min(size + tolerance, sys.float_info.max)
-    rounding = spacing(largest, dtype) / 2 + 2 * spacing(size, np.dtype(np.float64))
+    rounding = spacing(largest, dtype) / 2 + 2 * spacing(size, _DOUBLE)
     usable = max(tolerance - rounding, tolerance / 2)
 
     gap = gap if gap > 2 * tolerance or gap >= 1 else spacing(max(found.low, -found.high, 0), dtype)
@@ -206,15 +183,14 @@ def within(found: Survey, dtype: np.dtype, tolerance: float, gap: float) -> Cand
     steps = tuple(round(STEP_UNIT * share) for share in _shares(found, tolerance))
     low = min(found.low + -found.low % quantum, found.high)
     high = max(found.high - found.high % quantum, low)
-    return _candidate(
-        found, Affine(offset, unit, low, high), GridPlan(single, False, steps, has_plateaus(found))
-    )
+    plan = GridPlan(single, False, steps, found.levels.has_plateaus)
+    return _candidate(found, Affine(offset, unit, low, high), plan)
 
 
 def of_logarithms(found: Survey, dtype: np.dtype, share: float) -> Candidate | None:
     """Plan for an error of `share` of each value. Zeros have been set aside."""
     share = min(share, 1e3)
-    share = share - float(_INFO[dtype].eps) if dtype.kind == "f" else share / 2
+    share = share - _EPS[dtype] if dtype.kind == "f" else share / 2
     tolerance = math.log1p(max(share, 0)) / math.log(2) - 2.0**-40
     if tolerance <= 0:
         return None

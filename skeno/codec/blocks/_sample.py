@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels import kernel
+from ...kernels import Integer, Stream, Variable, integer, kernel, loop, minimum, traced
 from ...support import Array
 
 #: Enough windows to estimate a share to about 0.03, and few enough to cost microseconds.
@@ -18,11 +18,13 @@ _FEWEST_PAIRS, _MOST_SINGLES = 3, 32
 
 
 class Levels(NamedTuple):
-    """About how many different values a block has, and the gaps between those of a sample."""
+    """About how many different values a block has, and how those of a sample are spaced."""
 
     estimate: float
     least_gap: float
     wide_share: float  #: of the gaps, that exceed a given step
+    last_bit: float  #: the share of a float that the last bit in use usually stands for
+    has_plateaus: bool  #: whether most values equal their neighbours
 
 
 @functools.lru_cache(maxsize=16)
@@ -33,16 +35,20 @@ def spread_windows(n: int) -> Array:
 
 def find_levels(windows: Array, step: float) -> Levels:
     """Look at one value of each window."""
-    return Levels(*_levels(np.sort(windows[1]), step))
+    rising = windows[1].copy()
+    rising.sort()
+    return Levels(*_levels(windows, rising, step))
 
 
 @kernel
-def _levels(rising: Array, step: float) -> tuple[float, float, float]:
+def _levels(windows: Array, rising: Array, step: float) -> tuple[float, float, float, float, bool]:
     """The count is Chao's, ``seen + f1 (f1 - 1) / (2 (f2 + 1))``: f1 occur once, and f2 twice."""
-    seen = singles = pairs = n_wide = repeats = 0
-    least = math.inf
+    seen = singles = pairs = n_wide = repeats = n_level = 0
+    least, patterns, in_use = math.inf, rising.view(np.int64), 1 << 52
     for k in range(len(rising)):
         repeats += 1
+        in_use |= patterns[k]
+        n_level += windows[0, k] == windows[1, k]
         gap = rising[k + 1] - rising[k] if k + 1 < len(rising) else math.inf
         if gap > 0:
             seen, singles, pairs = seen + 1, singles + (repeats == 1), pairs + (repeats == 2)
@@ -50,13 +56,55 @@ def _levels(rising: Array, step: float) -> tuple[float, float, float]:
     count = seen + singles * (singles - 1) / (2 * pairs + 2)
     if seen >= len(rising) - 1 or (pairs < _FEWEST_PAIRS and singles > _MOST_SINGLES):
         count = math.inf
-    return count, least, n_wide / (seen - 1) if seen > 1 else 1.0
+    wide_share = n_wide / (seen - 1) if seen > 1 else 1.0
+    return count, least, wide_share, (in_use & -in_use) * 2.0**-52.5, 3 * n_level > 2 * len(rising)
 
 
 def distinct_values(windows: Array) -> Array:
     """Return what ``np.unique`` does, in a fraction of its time."""
-    rising = np.sort(windows, axis=None)
-    return np.concatenate([rising[:1], rising[1:][rising[1:] > rising[:-1]]])
+    rising = windows.flatten()
+    rising.sort()
+    return rising[: int(_drop_repeats.compiled()(rising))]
+
+
+@traced
+def _drop_repeats(rising: Stream) -> Integer:
+    """Move the different values to the front, and return their number."""
+    count, last = Variable(minimum(rising.length(), 1)), Variable(0.0)
+    for k in loop(0, rising.length()):
+        rising[minimum(count.value, k)] = value = rising[k]
+        count.value += integer((value > last.value) & (k > 0))
+        last.value = value
+    return count.value
+
+
+@kernel
+def guess_gap(distinct: Array) -> float:
+    """Guess the gap of a lattice that sorted, different values lie on, or return 0."""
+    if len(distinct) < 2:
+        return 0.0
+    gap, are_whole = math.inf, distinct[0] == np.floor(distinct[0])
+    for k in range(1, len(distinct)):
+        gap = min(gap, distinct[k] - distinct[k - 1])
+        are_whole &= distinct[k] == np.floor(distinct[k])
+    if are_whole and distinct[-1] - distinct[0] < 2.0**52:
+        common = int(gap)
+        for k in range(1, len(distinct)):
+            if common > 1:
+                common = math.gcd(common, int(distinct[k] - distinct[k - 1]))
+        return float(common)
+    for reach in (4.0, 64.0, math.inf):  # each estimate counts longer gaps correctly
+        longest, old, length, count = reach * gap, gap, 0.0, 0.0
+        for k in range(1, len(distinct)):
+            step = distinct[k] - distinct[k - 1]
+            length += step if step < longest else 0.0
+            count += np.rint(step / old) if step < longest else 0.0
+        gap = length / count
+        for k in range(1, len(distinct)):
+            step = distinct[k] - distinct[k - 1]
+            if step < longest and not abs(step - np.rint(step / old) * gap) < 0.25 * gap:
+                return 0.0
+    return gap
 
 
 @kernel

@@ -119,7 +119,7 @@ def survey_block(flat: Array, goal: Goal, special: Array | None) -> Survey:
         if np.mean(beyond) < _MOST_OUTLIERS:
             set_aside(beyond)
             lows, highs, _ = find_ends(values)
-    windows = values[spread_windows(len(values))].astype(np.float64, copy=False)
+    windows = values.take(spread_windows(len(values))).astype(np.float64, copy=False)
     if special is not None:
         windows = windows.compress(~np.isnan(windows).any(axis=0), axis=1)
     low, high = (lows[0], highs[0]) if lows else (math.nan, math.nan)

@@ -17,7 +17,10 @@ _STEP = 4
 
 
 class Work(NamedTuple):
-    """The arrays that both directions use. `weights` has a row for each axis, then a spare one."""
+    """The arrays that both directions use.
+
+    `weights` has a row for each axis, then a spare one. `pieces` has room for those of a fast run.
+    """
 
     arena: Any
     history: Any
@@ -25,11 +28,12 @@ class Work(NamedTuple):
     symbols: Any
     codes: Any
     weights: Any
+    pieces: Any
 
 
 @lanewise
-def _copy_every_other(source: Stream, target: Stream) -> None:
-    target[0] = source.deinterleave()[0]
+def _copy_samples(source: Stream, target: Stream, *, apart: int) -> None:
+    target[0] = source[0] if apart == 1 else source.deinterleave()[0]
 
 
 class Walk(abc.ABC):
@@ -61,10 +65,12 @@ class Walk(abc.ABC):
             for k, (index, step) in enumerate(zip(place, stage.spacing))
         )
         row, out = self.encoder.grid.row(z).row(y).after(x), self.work.run.row(SOURCE).after(at)
-        # Most samples lie two apart. The last is left out there, as the grid may end with it.
-        quick = (stage.spacing[2] == 2) * (count - 1 & -_STEP)
-        _copy_every_other.trace(quick, row, out, lanes=_STEP, padded=True)
-        for k in loop(quick, count):
+        # Most samples lie one or two apart. The last is left out, as the grid may end with it.
+        quick = count - 1 & -_STEP
+        for apart in (1, 2):
+            n_copied = quick * (stage.spacing[2] == apart)
+            _copy_samples.trace(n_copied, row, out, apart=apart, lanes=_STEP, padded=True)
+        for k in loop(quick * (stage.spacing[2] <= 2), count):
             out[k] = row[k * stage.spacing[2]]
 
     def run(self, stages: Stream, first: Integer, steps: Stream) -> None:

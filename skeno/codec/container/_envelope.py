@@ -1,5 +1,6 @@
 """The envelope of a stream: header, blocks and checksum."""
 
+import functools
 import itertools
 import math
 import zlib
@@ -53,7 +54,11 @@ class Stream(NamedTuple):
 
 def header_of(array: np.ndarray) -> Header:
     """Cut the array evenly into compact blocks, whose rows stay long for speed."""
-    shape = array.shape
+    return Header(array.dtype, array.shape, _block_shape(array.shape))
+
+
+@functools.lru_cache(maxsize=64)
+def _block_shape(shape: tuple[int, ...]) -> tuple[int, ...]:
     pieces, block = [1] * len(shape), [max(n, 1) for n in shape]
     while math.prod(block) > _BLOCK:
         axis = int(np.argmax([*block[:-1], block[-1] / 4]))
@@ -62,20 +67,25 @@ def header_of(array: np.ndarray) -> Header:
         axis = next((k for k, n in enumerate(block[:-3]) if 1 < n <= 8), axis)
         pieces[axis] += pieces[axis] // 16 + 1
         block[axis] = -(-shape[axis] // pieces[axis])
-    return Header(array.dtype, shape, tuple(block))
+    return tuple(block)
+
+
+@functools.lru_cache(maxsize=64)
+def _packed(header: Header, flags: int, masked: bool) -> bytes:
+    code = (
+        _FLAGGED * bool(flags)
+        + _MASKED * masked
+        + TYPES.index(header.dtype.str[1:])
+        + 128 * (header.dtype.str[0] == ">")
+    )
+    start = bytes([VERSION, code, *[flags] * bool(flags), len(header.shape)])
+    return b"".join([MAGIC, start, *map(varint, header.shape + header.block_shape)])
 
 
 def write_stream(stream: Stream) -> bytes:
     """Assemble a stream."""
     header, blocks, fill, flags, _ = stream
-    code = (
-        _FLAGGED * bool(flags)
-        + _MASKED * (fill is not None)
-        + TYPES.index(header.dtype.str[1:])
-        + 128 * (header.dtype.str[0] == ">")
-    )
-    parts = [MAGIC, bytes([VERSION, code, *[flags] * bool(flags), len(header.shape)])]
-    parts += map(varint, header.shape + header.block_shape)
+    parts = [_packed(header, flags, fill is not None)]
     for block in blocks:
         parts += [varint(len(block)), block]
     if fill is not None:

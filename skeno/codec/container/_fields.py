@@ -33,7 +33,8 @@ def signed(number: int) -> bytes:
 
 def short_double(value: float) -> bytes:
     """Write a big-endian float64 without its trailing zero bytes, after their remaining count."""
-    return sized(struct.pack(">d", value).rstrip(b"\0"))
+    data = struct.pack(">d", value).rstrip(b"\0")
+    return bytes((len(data),)) + data
 
 
 def sized(data: bytes) -> bytes:

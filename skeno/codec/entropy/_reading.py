@@ -18,6 +18,7 @@ from ...kernels import (
     lanewise,
     loop,
     low_bits,
+    maximum,
     minimum,
     when,
     where,
@@ -151,11 +152,13 @@ class _TableReader(Coder):
         whole = start + (count & -N_INTERLEAVED)
         for k in loop(start, whole, N_INTERLEAVED):
             entries = [self._entry(bank + symbols.item(k + j), j) for j in range(N_INTERLEAVED)]
-            n_bits = sum(entries[1:], entries[0]) & 255
-            with when(n_bits <= _WORD_BITS):  # nearly always, one read holds the bits of all
-                bits = self._peek()
-                self._bit.value += n_bits
+            pairs = [(entries[j] + entries[j + 1]) & 255 for j in (0, 2)]
+            n_bits = maximum(*pairs)
+            with when(n_bits <= _WORD_BITS):  # nearly always, one read holds a pair's bits
                 for j, entry in enumerate(entries):
+                    if j % 2 == 0:
+                        bits = self._peek()
+                        self._bit.value += pairs[j // 2]
                     width, firsts = entry >> STATE_WIDTH_AT, self.alphabet.row(FIRST_CODE)
                     rotate(self._states, (entry >> NEXT_STATE_AT) + low_bits(bits, width))
                     raw = low_bits(bits, entry) >> (width & 63)

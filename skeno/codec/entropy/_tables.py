@@ -61,9 +61,9 @@ ENCODING_SIZE = N_FIELDS * N_TOKENS + N_STATES  # of one table
 ESCAPED = 63  # in place of all or the most bits, for `ESCAPE`: more than a fast path takes
 
 
-def count_useful(top_token: Any) -> Any:
-    """Count the tables whose scale is at most a few times the size of the largest token."""
-    return len(_SHAPES) * (top_token + 20)
+def tables_between(low_token: Any, high_token: Any) -> tuple[Any, Any]:
+    """Return the tables with scales from well below one token's size to above another's."""
+    return len(_SHAPES) * (low_token + 8) * (low_token > 0), len(_SHAPES) * (high_token + 15)
 
 
 class Tables(NamedTuple):

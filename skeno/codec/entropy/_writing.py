@@ -9,7 +9,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...kernels import Index, Integer, Stream, Variable, loop, low_bits, minimum, traced, when
+from ...kernels import (
+    Index,
+    Integer,
+    Stream,
+    Variable,
+    loop,
+    low_bits,
+    maximum,
+    minimum,
+    traced,
+    when,
+)
 from ...support import Array
 from ..container._fields import varint
 from ._choosing import choose_tables
@@ -47,35 +58,30 @@ class TableOutput(NamedTuple):
     counts: Any
     alphabet: Any
 
-    @staticmethod
-    def count_words(n_tokens: int) -> int:
-        """Return how many int64 hold the records of so many tokens, and then their bits."""
-        return _count_key_words(n_tokens) + n_tokens + n_tokens // 16 + GROUP
-
     @classmethod
-    def over(cls, space: Array, n_tokens: int, dtype: Any) -> "TableOutput":
-        """Start recording into `count_words` of int64. The codes have the type `dtype`."""
-        cut = _count_key_words(n_tokens)
+    def over(cls, keys: Array, codes: Array) -> "TableOutput":
+        """Start recording into arrays of `record_shapes`."""
         counts = np.zeros(N_BANKS * N_CONTEXTS * N_TOKENS, np.int32)
-        keys, codes = space[:cut].view(np.uint16), space[cut:].view(dtype)
         return cls(keys, codes, np.zeros(1, np.int64), counts, ALPHABET)
 
     def coder(self) -> "_TableWriter":
         """Start writing, in traced code."""
         return _TableWriter(self)
 
-    def finish(self) -> bytes:
-        """Choose the tables, and code the records."""
+    def finish(self) -> list[Any]:
+        """Choose the tables, code the records, and return the parts of their bytes."""
         chosen, listed = choose_tables(self.counts)
         # The bits go backward from the end of the codes, and never catch up with the unread ones.
-        data, records = self.codes.view(np.uint8), (self.keys, self.codes, int(self.size[0]))
-        first_bit = int(_encode(*records, chosen, tables().encoding, data))
+        data, encode = self.codes.view(np.uint8), _encode.compiled()
+        first_bit = int(encode(self.keys, self.codes, self.size, chosen, tables().encoding, data))
         head = varint(8 * len(listed) + first_bit % 8)
-        return b"".join([head, listed.astype("<u2").data, data[first_bit // 8 :].data])
+        return [head, listed.astype("<u2", copy=False), data[first_bit // 8 :]]
 
 
-def _count_key_words(n_tokens: int) -> int:
-    return (n_tokens + GROUP) // 4 + 1
+def record_shapes(n_tokens: int, code_type: Any) -> list[tuple[tuple[int], Any]]:
+    """Return the shapes and types of the keys and of the codes, which also take the bits."""
+    n_bytes = 8 * (n_tokens + n_tokens // 16 + GROUP)
+    return [((n_tokens + GROUP,), np.uint16), ((n_bytes // code_type().itemsize,), code_type)]
 
 
 class _TableWriter(Coder):
@@ -124,7 +130,7 @@ class _TableWriter(Coder):
 
 @traced
 def _encode(
-    keys: Stream, codes: Stream, size: Integer, chosen: Stream, encoding: Stream, data: Stream
+    keys: Stream, codes: Stream, sizes: Stream, chosen: Stream, encoding: Stream, data: Stream
 ) -> Integer:
     """Code the records from last to first, and return the bit of `data` at which they start."""
     states = [Variable(N_STATES) for _ in range(N_INTERLEAVED)]
@@ -160,16 +166,19 @@ def _encode(
             put(keys.item(k), (entry.item(MOST_BITS) == ESCAPED) * _TOKEN_BITS)
             put_state(entry)
 
-    # A round's bits are flushed in the next. So the reads after a write need not wait to learn
-    # where that goes.
+    # A pair's bits are flushed before the next pair's. So the reads after a write need not wait to
+    # learn where that goes. Four tokens of fine data often overflow a word, and unpredictably.
+    size = sizes.item(0)
     whole = size & -N_INTERLEAVED
     put_slowly(whole, size)
     for k in loop(whole - 1, 0, -N_INTERLEAVED):
         entries = [fields(k - j) for j in range(N_INTERLEAVED)]
-        is_plain = sum(entry.item(MOST_BITS) for entry in entries) <= _WORD_BITS
+        a, b, c, d = (entry.item(MOST_BITS) for entry in entries)
+        is_plain = maximum(a + b, c + d) <= _WORD_BITS
         with when(is_plain):
-            flush()
             for j, entry in enumerate(entries):
+                if j % 2 == 0:
+                    flush()
                 put(codes.item(k - j), entry.item(N_RAW))  # a first code has no raw bit set
                 put_state(entry)
         with when(is_plain == 0, rare=True):

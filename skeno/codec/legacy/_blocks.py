@@ -7,7 +7,7 @@ import numpy as np
 from ...support import Array
 from ..blocks._geometry import usual_order
 from ..blocks._maps import Affine
-from ..blocks._pyramid import STEP_UNIT, GridPlan, run_pyramid
+from ..blocks._pyramid import STEP_UNIT, GridPlan, read_pyramid
 from ..container._fields import Reader, corrupt
 from ._adaptive_rans import AdaptiveInput
 
@@ -16,7 +16,7 @@ _DOUBLE, _WHOLE, _EXCEPTIONS = 1, 2, 4
 
 def _decode_grid(reader: Reader, shape: Any, plan: GridPlan) -> Array:
     source, check = AdaptiveInput.read(reader)
-    decoded = run_pyramid(shape, usual_order(shape)[0], plan, source)
+    decoded = read_pyramid(shape, usual_order(shape)[0], plan, source)
     check()
     return decoded
 

@@ -8,6 +8,7 @@ and are damped as by Levenberg and Marquardt. A search takes up to a few dozen.
    1440–1450.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +57,7 @@ def column_widths(X: Array) -> Array:
 _IF_LONG, _IF_BETTER, _IF_WORSE = 3, 1 / 4, 8
 #: A column has levels if each is read more often than this. It is irrational, so that no design
 #: has just that ratio.
-_REPEATS = np.e
+_REPEATS = math.e
 
 
 class _Trial(NamedTuple):
