@@ -74,7 +74,7 @@ def decode_array(stream: Stream, n_jobs: Any = 1) -> Array:
         math.prod(header.shape) * (header.dtype.itemsize + masked), "the array in data"
     )
     out = np.empty(header.shape, _coded_type(header.dtype))
-    mask = np.empty(header.shape if masked else 0, bool)
+    mask: Any = np.empty(header.shape, bool) if masked else None
 
     def decode(job: tuple[Any, tuple]) -> None:
         (data, index), free = job, None

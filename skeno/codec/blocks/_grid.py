@@ -182,7 +182,7 @@ def decode_grid_block(
     else:
         if MAPS[code] is Listed:
             mapping = Listed(np.empty(max(reader.varint(out.size), 1), out.dtype), b"")
-            unpack(reader.take(reader.varint()), mapping.levels)
+            unpack(reader.sized(), mapping.levels)
         else:
             mapping = MAPS[code].read(reader, flat)
         mapping.restore(decode_grid(reader, out.shape, bool(flags & _FAST)), flat, skipped)

@@ -167,7 +167,7 @@ class FixedPoint(NamedTuple):
 
     @classmethod
     def read(cls, reader: Reader, out: Array) -> "FixedPoint":
-        return cls(reader.signed(2200), reader.varint(53), reader.take(reader.varint()))
+        return cls(reader.signed(2200), reader.varint(53), reader.sized())
 
     def _widths(self, grid: Array, skipped: Array | None) -> Array:
         widths = (self.digits - np.frexp(grid)[1]).clip(0, 53)
@@ -221,7 +221,7 @@ class Patterns(NamedTuple):
             reader.varint(8 * out.itemsize - 1),
             reader.varint(),
             reader.varint(32),
-            reader.take(reader.varint()),
+            reader.sized(),
         )
 
     def _flipped(self, patterns: Array, dtype: np.dtype, forward: bool) -> Array:
@@ -267,7 +267,7 @@ class Stepped(NamedTuple):
         if out.dtype.kind == "f" or unit == 0:
             raise corrupt("a map of integers has floats, or no unit")
         shift, n_low = reader.varint(unit - 1), reader.varint(32)
-        return cls(low, span, unit, shift, n_low, reader.take(reader.varint()))
+        return cls(low, span, unit, shift, n_low, reader.sized())
 
     def keys(self, values: Array) -> Array:
         """Return the nearest k."""

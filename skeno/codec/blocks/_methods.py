@@ -144,7 +144,7 @@ def decode_block(data: memoryview, out: Array, free: Array | None = None, depth:
         axis = reader.varint(1)
         for k, part in enumerate(np.moveaxis(block, axis, 0)):
             decode_block(
-                reader.take(reader.varint()),
+                reader.sized(),
                 part,
                 None if free is None else free.take(k, axis),
                 depth + 1,

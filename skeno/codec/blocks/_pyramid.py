@@ -104,7 +104,7 @@ def _order_of(digits: int, n_stages: int) -> Shape:
 def decode_grid(reader: Reader, shape: Shape, fast: bool) -> Array:
     """Decode all that is left in `reader` to flat values."""
     flags = reader.varint(64 * len(_INITIAL_WEIGHTS) - 1)
-    steps = tuple([reader.varint(2**53) for _ in range(flags >> 3 & 7)])
+    steps = reader.varints(flags >> 3 & 7, 2**53)
     if not steps or min(steps) == 0:
         raise corrupt("a quantiser step is missing or 0")
     order = usual_order(shape)[0]

@@ -14,6 +14,7 @@ MAGIC = b"SKNO"
 VERSION = 1
 #: A type's code is its place here, plus 128 for big-endian. New types go at the end.
 TYPES = ("f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "f2", "b1")
+_DTYPES = [[np.dtype(order + name) for name in TYPES] for order in "<>"]
 _FLAGGED, _PATCHED, _MASKED = 16, 32, 64  # added to the code too
 #: Flags of Zarr chunks: the values are safe to put on the lattice again; the axes are reversed.
 ON_LATTICE, TRANSPOSED = 1, 2
@@ -96,6 +97,21 @@ def write_stream(stream: Stream) -> bytes:
     return b"".join([*parts, checksum.to_bytes(4, "little")])
 
 
+@functools.lru_cache(maxsize=64)
+def _checked_header(
+    dtype: np.dtype, shape: tuple[int, ...], block_shape: tuple[int, ...]
+) -> tuple[Header, int]:
+    """Return the header and its number of blocks."""
+    if math.prod(n or 1 for n in shape) * dtype.itemsize >= 2**63:
+        raise corrupt("no array has this shape")
+    if not 0 < math.prod(block_shape) <= MAX_BLOCK or any(
+        b > max(n, 1) for n, b in zip(shape, block_shape)
+    ):
+        raise corrupt("the block shape is out of range")
+    n_blocks = math.prod(-(-n // b) for n, b in zip(shape, block_shape))
+    return Header(dtype, shape, block_shape), n_blocks
+
+
 def read_stream(data: memoryview, max_bytes: int) -> Stream:
     """Check a stream and take it apart, allocating nothing that its header asks for."""
     if data[:4] != MAGIC[: len(data)]:
@@ -116,25 +132,20 @@ def read_stream(data: memoryview, max_bytes: int) -> Stream:
         raise ValueError(f"data has flags {flags}, from a newer skeno; upgrade to read it")
     if code >= len(TYPES):
         raise ValueError(f"data has type code {code}, from a newer skeno; upgrade to read it")
-    dtype = np.dtype("<>"[big] + TYPES[code])
-    shape = tuple([reader.varint() for _ in range(reader.varint(MAX_DIMENSIONS))])
+    dtype = _DTYPES[big][code]
+    shape = reader.varints(reader.varint(MAX_DIMENSIONS))
     n_bytes = math.prod(shape) * dtype.itemsize
     if n_bytes > max_bytes:
         raise ValueError(
             f"data holds an array of shape {shape} and {n_bytes:,} bytes, more than "
             f"max_bytes={max_bytes:,}; raise max_bytes if you trust it"
         )
-    if math.prod(n or 1 for n in shape) * dtype.itemsize >= 2**63:
-        raise corrupt("no array has this shape")
-    block_shape = tuple([reader.varint(max(n, 1)) for n in shape])
-    if not 0 < math.prod(block_shape) <= MAX_BLOCK:
-        raise corrupt("the block shape is out of range")
-    n_blocks = math.prod(-(-n // b) for n, b in zip(shape, block_shape))
-    blocks = [reader.take(reader.varint()) for _ in range(n_blocks)]
+    header, n_blocks = _checked_header(dtype, shape, reader.varints(len(shape)))
+    blocks = [reader.sized() for _ in range(n_blocks)]
     fill, patches = None, []
     if masked:
         fill = reader.values(1, np.dtype(TYPES[code].replace("b", "u")))
     while patched and not reader.is_done:
-        patches.append((tuple([reader.varint(n) for n in shape]), reader.take(reader.varint())))
+        patches.append((tuple([reader.varint(n) for n in shape]), reader.sized()))
     reader.finish()
-    return Stream(Header(dtype, shape, block_shape), blocks, fill, flags, tuple(patches))
+    return Stream(header, blocks, fill, flags, tuple(patches))

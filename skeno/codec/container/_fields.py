@@ -88,33 +88,41 @@ class Reader:
         if self._position != self._length:
             raise corrupt("a section is longer than its contents")
 
+    def sized(self) -> memoryview:
+        """Undo `sized`."""
+        return self.take(self.varint())
+
     def byte(self) -> int:
         """Read one byte."""
         return self.take(1)[0]
 
     def double(self) -> float:
         """Undo `short_double`, and refuse what is not finite."""
-        value = struct.unpack_from(">d", self.take(self.varint(8)).tobytes() + bytes(8))[0]
+        (value,) = struct.unpack(">d", self.take(self.varint(8)).tobytes().ljust(8, b"\0"))
         if not math.isfinite(value):
             raise corrupt("a scale is not finite")
         return value
 
     def varint(self, highest: int = 2**64 - 1) -> int:
         """Read a varint of at most `highest`."""
-        start = self._position
-        if start < self._length and (number := self._data[start]) < 128 and number <= highest:
-            self._position = start + 1
-            return number
-        number = shift = 0
-        for byte in self._data[start : start + 10]:
-            number |= (byte & 127) << shift
-            shift += 7
-            if byte < 128:
-                if number > highest:
-                    break
-                self._position += shift // 7
+        data, at = self._data, self._position
+        try:
+            number = byte = data[at]
+            shift = 0
+            while byte > 127 and shift < 63:
+                at, shift = at + 1, shift + 7
+                byte = data[at]
+                number += byte - 1 << shift  # which takes back the top bit of the byte before
+            if byte < 128 and number <= highest:
+                self._position = at + 1
                 return number
+        except IndexError:
+            pass
         raise corrupt("a number is cut off or out of range")
+
+    def varints(self, count: int, highest: int = 2**64 - 1) -> tuple[int, ...]:
+        """Read so many varints."""
+        return tuple(map(self.varint, [highest] * count))
 
     def signed(self, highest: int = 2**53) -> int:
         """Undo `signed`."""
@@ -139,7 +147,7 @@ class Reader:
         """Undo `pack_planes` for a vector of known length, and never inflate more."""
         size, inflater = count * dtype.itemsize, zlib.decompressobj(wbits=-15)
         try:
-            data = inflater.decompress(self.take(self.varint()), size + 1)
+            data = inflater.decompress(self.sized(), size + 1)
         except zlib.error as error:
             raise corrupt(f"a deflated section is invalid ({error})") from error
         if len(data) != size or not inflater.eof or inflater.unused_data:
