@@ -11,8 +11,30 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...kernels import Stream, kernel, lanewise, where
-from ...spline import LONG_LINE, PAD, SPLINE_REACH, Cells, fit_spline, inside, local_slopes, valid
+from ...kernels import (
+    Integer,
+    Lanes,
+    Stream,
+    Variable,
+    either,
+    integer,
+    lanewise,
+    loop,
+    traced,
+    when,
+    where,
+)
+from ...spline import (
+    LONG_LINE,
+    PAD,
+    SPLINE_REACH,
+    Cells,
+    Lines,
+    fit_spline,
+    inside,
+    local_slopes,
+    valid,
+)
 from ...support import Array
 from ._hermite_axes import Axis
 
@@ -60,9 +82,10 @@ def _add_slopes(
     n_lines = min(max(_BLOCK // len(line), 1), len(origins))
     x, y = np.empty((2, n_lines * len(line)))
     places, starts = np.empty((2, len(x) + 1), np.intp)
+    lines = Lines(x, y, starts)
     for first in range(0, len(origins), n_lines):
         own = origins[first : first + n_lines]
-        n_runs = _gather(field.ravel(), own, nodes * step, line, reach, x, y, places, starts)
+        n_runs = int(_gather(field.ravel(), own, nodes * step, line, reach, lines, places))
         if n_runs:
             size = starts[n_runs]
             slopes = rule(Cells.of_points(x[:size], y[:size], starts[: n_runs + 1]))
@@ -72,52 +95,51 @@ def _add_slopes(
                 )
 
 
-@kernel
+@traced
 def _gather(
-    field: Array,
-    origins: Array,
-    offsets: Array,
-    line: Array,
-    reach: int,
-    x: Array,
-    y: Array,
-    places: Array,
-    starts: Array,
-) -> int:
-    """List the runs of known samples as `Lines`, and return their number.
+    field: Stream,
+    origins: Stream,
+    offsets: Stream,
+    line: Stream,
+    reach: Integer,
+    lines: Lines,
+    places: Stream,
+) -> Integer:
+    """List the runs of known samples as `lines`, and return their number.
 
     Each sample gets its place in `field`, or −1 among the `reach` that continue a periodic line.
     """
-    size = n_runs = 0
-    for origin in origins:
-        in_run = False
-        for j in range(len(line)):
-            place = origin + offsets[j]
-            known = not np.isnan(field[place])
-            if known:
-                if not in_run:
-                    starts[n_runs] = size
-                    n_runs += 1
-                x[size], y[size] = line[j], field[place]
-                places[size] = place if reach <= j < len(line) - reach else -1
-                size += 1
-            in_run = known
-    starts[n_runs] = size
-    return n_runs
+    (x, y, starts), size, n_runs = lines, Variable(0), Variable(0)
+    for k in loop(0, origins.length()):
+        origin, in_run = origins.item(k), Variable(0)
+        for j in loop(0, line.length()):
+            place = origin + offsets.item(j)
+            known = integer(valid(field[place]))
+            with when(known):
+                with when(in_run.value == 0, rare=True):
+                    starts[n_runs.value] = size.value
+                    n_runs.value += 1
+                x[size.value], y[size.value] = line[j], field[place]
+                places[size.value] = either((j >= reach) & (j < line.length() - reach), place, -1)
+                size.value += 1
+            in_run.value = known
+    starts[n_runs.value] = size.value
+    return n_runs.value
 
 
-@kernel
-def _scatter(slopes: Array, places: Array, starts: Array, total: Array, count: Array) -> bool:
+@traced
+def _scatter(slopes: Stream, places: Stream, starts: Stream, total: Stream, count: Stream) -> Lanes:
     """Add the slopes of all runs but lone samples at their places. Tell whether all are finite."""
-    finite = True
-    for run in range(len(starts) - 1):
-        if starts[run + 1] - starts[run] > 1:
-            for j in range(starts[run], starts[run + 1]):
-                finite &= np.isfinite(slopes[j])
-                if places[j] >= 0:
-                    total[places[j]] += slopes[j]
-                    count[places[j]] += 1
-    return finite
+    finite = Variable(True)
+    for run in loop(0, starts.length() - 1):
+        first, stop = starts.item(run), starts.item(run + 1)
+        for j in loop(first + (stop - first == 1), stop):
+            finite.value &= abs(slopes[j]) < math.inf
+            place = places.item(j)
+            with when(place >= 0):
+                total[place] = total[place] + slopes[j]
+                count[place] = count.item(place) + 1
+    return finite.value
 
 
 def _spline_slopes(cells: Cells, monotone: bool, single: bool) -> Array:
