@@ -68,7 +68,7 @@ def snapped(new: Array, old: Array, period: float | None, eps: float) -> Array:
     """Put new places onto the old ones, in any turn, that they miss only by a rounding of `eps`."""
     if not len(old):
         return new
-    new, rising = np.asarray(new, np.float64), np.sort(old).astype(np.float64)
+    new, rising = np.asarray(new, np.float64), np.sort(np.asarray(old, np.float64))
     with np.errstate(invalid="ignore"):
         nearest = rising[nearest_labels(rising, new, True, period)]
         miss = new - nearest - (period * np.rint((new - nearest) / period) if period else 0)

@@ -113,3 +113,10 @@ def test_a_stack_that_is_sliced_costs_no_more_than_without_loss():
     odd = rng.random(values.shape) < 0.01
     values[odd] += rng.integers(1, 20, odd.sum()).astype("i2")
     assert len(compress(values, 0.1, relative="pointwise")) <= 1.05 * len(compress(values, 0))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_levels_take_no_more_bytes_in_float16_than_in_float32(seed):
+    walks = np.random.default_rng(seed).normal(size=(30, 40, 33)).cumsum(0).cumsum(1)
+    values = (100 * walks.round()).astype(np.float16)
+    assert len(compress(values, 0)) <= 1.05 * len(compress(values.astype(np.float32), 0))

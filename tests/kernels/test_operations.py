@@ -180,3 +180,12 @@ def test_constants_that_are_equal_but_act_differently_get_their_own_kernels():
 
     results = [times(1, factor=(factor,)) for factor in (0.0, -0.0, 0.0)]
     assert results == [np.inf, -np.inf, np.inf]
+
+
+@pytest.mark.parametrize("width", [1, 2, 3, 6, 16])
+def test_reduce_combines_every_lane_once(width):
+    @traced
+    def add_up(a):
+        return a.at(0, width)[0].reduce(operator.add)
+
+    assert add_up(2.0 ** np.arange(20)) == 2**width - 1

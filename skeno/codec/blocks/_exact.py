@@ -11,7 +11,7 @@ from ._prediction import RANGES
 from ._pyramid import STEP_UNIT, GridPlan
 from ._quantising import Candidate
 from ._sample import guess_gap
-from ._survey import Survey, run_starts
+from ._survey import Survey, all_levels, run_starts
 
 _GRID_BITS = 40  # whole numbers of this width fit a float64 grid, and so do their predictions
 _PACKED_RANGE = 1 << 16  # how far from 0 the integers that were unpacked are looked for
@@ -104,7 +104,7 @@ def from_levels(
     # On plateaus, one value of each run is enough to list the levels and to rank them.
     starts = run_starts(flat) if found.special is None and found.levels.has_plateaus else None
     some = flat if starts is None else flat[starts]
-    levels = np.unique(some if found.special is None else some[~found.special])
+    levels = all_levels(some if found.special is None else some[~found.special])
     wide = levels.astype(np.float64)
     if len(levels) < 2 or not np.median(np.diff(wide)) > least_gap or not np.diff(wide).all():
         return []

@@ -104,7 +104,7 @@ def guess_gap(distinct: Array) -> float:
             step = distinct[k] - distinct[k - 1]
             if step < longest and not abs(step - np.rint(step / old) * gap) < 0.25 * gap:
                 return 0.0
-    return gap
+    return gap if gap > 0 else 0.0  # NaN if all gaps overflow
 
 
 @kernel

@@ -78,9 +78,15 @@ def run_starts(flat: Array) -> Array:
     return np.flatnonzero(np.concatenate([[True], flat[1:] != flat[:-1]]))
 
 
+def all_levels(flat: Array) -> Array:
+    """Return the different values. With AVX-512, NumPy 2.4 can leave float16 unsorted."""
+    wide = flat.astype(np.float32) if flat.dtype == np.float16 else flat
+    return np.unique(wide).astype(flat.dtype, copy=False)
+
+
 def are_classes(flat: Array, tolerance: float) -> bool:
     """Tell whether there are only a few different values, too far apart to be merged."""
-    levels = np.unique(flat[run_starts(flat)]).astype(np.float64)
+    levels = all_levels(flat[run_starts(flat)]).astype(np.float64)
     return len(levels) <= _FEW_LEVELS and not (np.diff(levels) <= 2 * tolerance).any()
 
 
