@@ -41,6 +41,8 @@ _SCALES = np.array(
         *(2.0**e for e in range(11, 47)),
     ]
 )
+#: A token's size is at about its own number plus 12 among those. These leave room on both sides.
+_BELOW, _ABOVE = 8, 15
 #: From nearly Gaussian to very heavy tails: (squarings, linear share, probability of a copy).
 _SHAPES = (
     (5, 0.6875, 0), (4, 0.8125, 0), (3, 0.875, 0), (3, 1, 0), (2, 1, 0), (1, 1, 0), (0, 1, 0),
@@ -63,7 +65,8 @@ ESCAPED = 63  # in place of all or the most bits, for `ESCAPE`: more than a fast
 
 def tables_between(low_token: Any, high_token: Any) -> tuple[Any, Any]:
     """Return the tables with scales from well below one token's size to above another's."""
-    return len(_SHAPES) * (low_token + 8) * (low_token > 0), len(_SHAPES) * (high_token + 15)
+    first, stop = (low_token + _BELOW) * (low_token > 0), high_token + _ABOVE
+    return len(_SHAPES) * first, len(_SHAPES) * stop
 
 
 class Tables(NamedTuple):
