@@ -19,9 +19,9 @@ import numpy as np
 from ..support import Array
 from ._arrays import encode_array
 from ._options import typed_nodata
-from .blocks._methods import may_shrink_without_loss
+from .blocks._methods import may_beat_lattice
 from .blocks._nodata import CUSTOMARY, find_ends, is_among, type_nodata
-from .blocks._quantising import LARGEST_PLAIN_INTEGER, spacing, truncated
+from .blocks._quantising import LARGEST_PLAIN_INTEGER, are_wide, spacing, truncated
 from .blocks._survey import Goal
 from .container._envelope import ON_LATTICE
 from .legacy._fine_lattice import fine_gap, on_fine_lattice
@@ -217,7 +217,7 @@ def encode_on_lattice(
     if gap and gap < 1 and _are_whole(values, extent):  # on a coarser lattice already
         is_spent = spent is not None and bool(spent.any())
         return encode_array(chunk, goal.lossless(), flags=flags | ON_LATTICE * (not is_spent))
-    is_wide = lattice.dtype.kind != "f" and max(extent.high, -extent.low) >= LARGEST_PLAIN_INTEGER
+    is_wide = are_wide(lattice.dtype, extent.low, extent.high)
     rounded = (_round_wide if is_wide and gap else _round)(values, lattice, extent, padding, spent)
     flags |= 0 if rounded.held.any() else ON_LATTICE
     result = rounded.values.reshape(chunk.shape).astype(chunk.dtype, copy=False)
@@ -235,6 +235,6 @@ def encode_on_lattice(
         streams = [encode(gap, exceptions)]
         if _fits_badly(values[exceptions], rounded.values, lattice, extent):
             streams.append(encode(None, None))
-    if may_shrink_without_loss(values.reshape(chunk.shape), goal, min(map(len, streams))):
+    if may_beat_lattice(values.reshape(chunk.shape), goal, min(map(len, streams))):
         streams.append(encode_array(chunk, goal.lossless(), flags=flags))
     return min(streams, key=len)

@@ -7,13 +7,13 @@ import numpy as np
 
 from ..support import Array, check_real
 from ._arrays import as_real_array
+from ._libraries import LAST_EXACT_INTEGER
 from ._reader import unwrap
 from ._times import Origin, holds_times, is_blank, missing_times, origin_of, to_seconds
 from ._units import OWN_UNIT
 
 #: Coordinates span one period if they miss it by at most this many roundings, as sums of steps do.
 PERIOD_ROUNDINGS = 64
-_LAST_EXACT_INTEGER = 2**53
 
 
 class Coordinates(NamedTuple):
@@ -53,7 +53,7 @@ def integer_origin(old: Array) -> int:
     if old.dtype.kind not in "iu" or not old.size:
         return 0
     least = int(old.min())
-    return least if max(-least, int(old.max())) > _LAST_EXACT_INTEGER else 0
+    return least if max(-least, int(old.max())) > LAST_EXACT_INTEGER else 0
 
 
 def counted_from(start: int, array: Array, name: str) -> Array:

@@ -47,8 +47,8 @@ def read_labels(labels: Any, name: str, sort: str) -> Labels:
             f"sort it first, by {sort}"
         )
     eps = np.finfo(given.dtype if given.dtype.kind == "f" else float).eps
-    of_one = float(eps * abs(places).max(initial=0))
-    return Labels(places, holds_times(given), of_one + of_one)  # a distance has two ends
+    rounding = float(eps * abs(places).max(initial=0))
+    return Labels(places, holds_times(given), 2 * rounding)  # a distance has two ends
 
 
 def read_length(length: Any, name: str, timed: bool) -> float:

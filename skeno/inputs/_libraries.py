@@ -8,7 +8,8 @@ import numpy as np
 
 from ..support import Array
 
-_OF_TABLES = "columns", "isna", "null_count"
+LAST_EXACT_INTEGER = 2**53  # in float64
+_OF_TABLES = "columns", "isna", "null_count"  # a table or its column has one of these
 _LISTERS = "to_pylist", "to_list", "tolist"  # of Arrow, of pandas and polars, and of NumPy
 
 
@@ -56,7 +57,11 @@ def first_rounded_integer(given: Any, joined: Array) -> int | None:
     """Return an integer of a table or a list that lost digits when it was `joined` with floats."""
     # A column with missing entries is made of floats too.
     may_mix = isinstance(given, Sequence) or any(hasattr(given, name) for name in _OF_TABLES)
-    if not may_mix or joined.dtype.kind != "f" or not (abs(joined) >= 2.0**53).any():
+    if (
+        not may_mix
+        or joined.dtype.kind != "f"
+        or not (abs(joined) >= float(LAST_EXACT_INTEGER)).any()
+    ):
         return None
     return next((n for n in _integers(given) if int(float(n)) != n), None)
 

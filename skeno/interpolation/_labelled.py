@@ -7,7 +7,7 @@ import numpy as np
 from ..support import Array
 from .tables._continuation import check_open_ends
 
-_BOXED = "floating", "mixed-integer-float", "decimal"
+_BOXED = "floating", "mixed-integer-float", "decimal"  # what pandas infers for such objects
 
 
 def check_extension(extrapolate: Any) -> str | bool:

@@ -15,10 +15,11 @@ from ._integers import Index, Integer, either, integer, low_bits
 from ._jit import inline, kernel
 from ._lanes import DOUBLE, Lanes, Operand
 from ._lanewise import lanewise, register_lanes
-from ._streams import Stream, Tail, scratch
+from ._streams import CACHE_LINE, Stream, Tail, scratch
 from ._traced import traced
 
 __all__ = [
+    "CACHE_LINE",
     "DOUBLE",
     "LANE_OPS",
     "Index",

@@ -29,7 +29,7 @@ from ._lanes import (
 from ._numba import cgutils
 from ._tracing import Traced, current, is_truth, plain
 
-_CACHE_LINE = 64  # bytes
+CACHE_LINE = 64  # bytes
 
 Key = Index | Lanes | tuple[Index | Lanes, ...]
 #: For each row that a formula has touched: the offsets, and whether each was written.
@@ -46,8 +46,8 @@ class Tail(NamedTuple):
 def scratch(shape: tuple[int, ...], fill: float = 0.0, dtype: Any = np.float64) -> Any:
     """Return a work array that starts on a cache line, so that no whole vector lies across two."""
     size = math.prod(shape)
-    flat = np.full(size + _CACHE_LINE, fill, dtype)
-    return flat[-flat.ctypes.data % _CACHE_LINE // flat.itemsize :][:size].reshape(shape)
+    flat = np.full(size + CACHE_LINE, fill, dtype)
+    return flat[-flat.ctypes.data % CACHE_LINE // flat.itemsize :][:size].reshape(shape)
 
 
 def _indices(key: Key) -> tuple[Any, ...]:

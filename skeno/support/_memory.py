@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-_ALWAYS_FITS = 1 << 26  # bytes: less than importing numba takes, so not worth reading the limits
+_ALWAYS_FITS = 1 << 24  # bytes: less than importing NumPy takes, so not worth reading the limits
 _UNKNOWN_LIMIT = 2**44  # bytes, assumed if the system tells none: 16 TiB refuses only absurd sizes
 
 

@@ -93,7 +93,8 @@ def test_the_bound_is_strict_for_any_array_and_tolerance(code, fast):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("code", TYPES)
 @pytest.mark.parametrize("relative", [False, "pointwise"])
-def test_the_bound_is_strict_through_rewrites_of_any_chunk(code, relative, rng):
+@pytest.mark.parametrize("fast", [False, True])
+def test_the_bound_is_strict_through_rewrites_of_any_chunk(code, relative, fast, rng):
     for shape in [(), (3,), (90,), (9, 11)] * 8:
         truth = random_array(rng, np.dtype(rng.choice(["<", ">"]) + code), shape).copy()
         size = (
@@ -102,14 +103,8 @@ def test_the_bound_is_strict_through_rewrites_of_any_chunk(code, relative, rng):
             else float(np.abs(truth[np.isfinite(truth)].astype(float)).max(initial=1))
         )
         tolerance = size * 10 ** rng.choice([rng.uniform(-18, 0), rng.uniform(-3, 0)])
-        codec = numcodecs.get_codec(
-            {
-                "id": "skeno",
-                "tolerance": tolerance,
-                "relative": relative,
-                "fast": rng.random() < 0.5,
-            }
-        )
+        options = {"tolerance": tolerance, "relative": relative, "fast": fast}
+        codec = numcodecs.get_codec({"id": "skeno"} | options)
         stored = truth.copy()
         for _ in range(4):
             stored, finite = codec.decode(codec.encode(stored)), np.isfinite(truth)

@@ -119,7 +119,7 @@ def measure_errors(decoded: Array, found: Survey, tolerance: float) -> Errors:
     single = fits_single(decoded, tolerance)
     _measure.compiled(single=single)(decoded, found.values, 1 / max(tolerance, 1e-300), results)
     total, least, greatest = results.tolist()
-    rounding = 1 + single * 2.0**-23
+    rounding = 1 + single * 2.0**-23  # of a difference in float32
     return Errors(total / count, least * rounding, greatest * rounding)
 
 

@@ -8,8 +8,8 @@ from ...support import Array
 from ._exact import as_decimals, as_fixed_point, as_patterns, from_levels, has_short_mantissas
 from ._maps import Affine
 from ._quantising import (
-    LARGEST_PLAIN_INTEGER,
     Candidate,
+    are_wide,
     of_logarithms,
     of_wide_integers,
     on_lattice,
@@ -31,16 +31,16 @@ def _uniform_grid(
     flat: Array, found: Survey, tolerance: float, distinct: Array, gap: float
 ) -> Candidate | None:
     """Plan a grid of equal steps. `distinct` values of a sample may lie on a lattice of `gap`."""
-    if flat.dtype.kind != "f":
-        if max(found.high, -found.low) >= LARGEST_PLAIN_INTEGER:
-            return of_wide_integers(found, flat, tolerance) if tolerance >= 1 else None
+    if flat.dtype.kind == "f":
+        if tolerance:
+            return within(found, flat.dtype, tolerance, gap)
+        return as_decimals(found, flat.dtype, distinct)
+    if not are_wide(flat.dtype, found.low, found.high):
         step = gap if gap > 1 and not ((found.values - found.low) % gap > 0).any() else 1.0
         usable = tolerance if step > 2 * tolerance or step == 1 else tolerance // step * step
-        plain = on_lattice(found, found.low % step, step, usable)
-        return plain or (of_wide_integers(found, flat, tolerance) if tolerance >= 1 else None)
-    if tolerance:
-        return within(found, flat.dtype, tolerance, gap)
-    return as_decimals(found, flat.dtype, distinct)
+        if plain := on_lattice(found, found.low % step, step, usable):
+            return plain
+    return of_wide_integers(found, flat, tolerance) if tolerance >= 1 else None
 
 
 def candidates(
@@ -50,13 +50,13 @@ def candidates(
     tolerance, is_float = goal.tolerance, flat.dtype.kind == "f"
     is_rounded = False
     if goal.lattice:
-        is_wide = not is_float and max(found.high, -found.low) >= LARGEST_PLAIN_INTEGER
+        is_wide = are_wide(flat.dtype, found.low, found.high)
         plain = None if is_wide else on_lattice(found, 0.0, goal.lattice, 0.0)
         yield plain or (None if is_float else of_wide_integers(found, flat, 0, int(goal.lattice)))
     elif goal.pointwise and tolerance:
         yield of_logarithms(found, flat.dtype, tolerance)
     else:
-        n_levels, least_gap, wide_share = found.levels[:3]
+        n_levels, least_gap = found.levels.estimate, found.levels.least_gap
         # The values can lie on a useful lattice only if the sample's smallest gap is wide.
         may_be_lattice = least_gap > 2 * tolerance or least_gap >= 1
         distinct = distinct_values(found.windows) if may_be_lattice else found.windows[1, :1]
@@ -71,7 +71,7 @@ def candidates(
         sparse = (
             _VALUES_PER_LEVEL * n_levels < len(flat)
             and found.high - found.low > n_levels * 2 * max(tolerance, spaced)
-            and wide_share >= 0.5
+            and found.levels.wide_share >= 0.5
         )
         wanted = sparse and (tolerance or not first or not is_float or n_levels <= _SHORT_LIST)
         wanted = wanted and not (goal.fast and spaced)  # a list would gain little for its sort

@@ -97,7 +97,8 @@ def from_levels(
     Levels that lie near a lattice keep their places on it, which are easier to predict than ranks.
     That is no gain if the lattice is the one of gap `tried`.
     """
-    if least_gap and len(flat) > 4 * _FIRST_LOOK:  # all levels lie closer still, and need a sort
+    # If a sample's levels are too close, so are all the block's. That spares sorting them.
+    if least_gap and len(flat) > 4 * _FIRST_LOOK:
         seen = np.unique(found.values[:: len(flat) // _FIRST_LOOK | 1]).astype(np.float64)
         if 2 * np.count_nonzero(np.diff(seen) <= least_gap) > len(seen):
             return []

@@ -40,7 +40,7 @@ _NONZERO, _FOLDS = FLAG + 14, FLAG + 1
 #: float32's square root finds every diamond and diagonal exactly.
 _LARGEST_RESIDUAL, _LARGEST_CODE = 511, 1000
 _UNIT_OCTAVE = 4  # of residuals of about 1. From there on, each fold squares the codes
-_GROUPS = {"lanes": GROUP, "padded": True}
+BY_GROUPS = {"lanes": GROUP, "padded": True}
 
 
 @lanewise
@@ -122,7 +122,7 @@ def code_residuals(coder: Coder, run: Run, length: Integer, per_step: Lanes, enc
     """In traced code: write the row `RESIDUAL`, from the source or from the stream."""
     # A fold's last step reads up to two groups. Zeros there keep stale values out of its peak.
     padded = length + 2 * GROUP - 1 & -2 * GROUP
-    peak = _quantise.trace(padded, run, per_step, **_GROUPS) if encodes else per_step
+    peak = _quantise.trace(padded, run, per_step, **BY_GROUPS) if encodes else per_step
     is_nonzero = coder.flag(_NONZERO, lambda: integer(peak > 0))
     with when(is_nonzero):
         folds = _code_folds(coder, run, length, peak, encodes)
@@ -130,7 +130,7 @@ def code_residuals(coder: Coder, run: Run, length: Integer, per_step: Lanes, enc
         if not encodes:
             _unfold(run, length, folds)
     with when(is_nonzero == 0):
-        fill.trace(length, run.rows, (RESIDUAL, 0), per_step.like(0), **_GROUPS)
+        fill.trace(length, run.rows, (RESIDUAL, 0), per_step.like(0), **BY_GROUPS)
         coder.end_run()
 
 
@@ -150,13 +150,13 @@ def _code_folds(coder: Coder, run: Run, length: Integer, peak: Lanes, encodes: b
     with when(folds.value):
         if encodes:
             count = 2 * _count_after(2, length)  # even, for a second fold
-            peak = _fold_residuals.trace(count, residuals, run.codes, **_GROUPS)
+            peak = _fold_residuals.trace(count, residuals, run.codes, **BY_GROUPS)
         folds.value += coder.flag(_FOLDS, lambda: integer(peak > _LARGEST_CODE)) & 1 ^ 1
     if encodes:
         with when(folds.value == 0, rare=True):
-            _write_codes.trace(length, residuals, run.codes, **_GROUPS)
+            _write_codes.trace(length, residuals, run.codes, **BY_GROUPS)
         with when(folds.value == 2):
-            _fold_codes.trace(_count_after(2, length), run.codes, _codes_after(2, run), **_GROUPS)
+            _fold_codes.trace(_count_after(2, length), run.codes, _codes_after(2, run), **BY_GROUPS)
     return folds.value
 
 
@@ -166,12 +166,12 @@ def _code_tokens(
     count, codes = _count_after(folds, length), _codes_after(folds, run)
     run.rows.at(length, 4)[ROUGHNESS, 0] = 0.0
     for fold in loop(0, folds):
-        _add_neighbours.trace(length + 3 >> fold + 1, run.rows.row(ROUGHNESS), **_GROUPS)
+        _add_neighbours.trace(length + 3 >> fold + 1, run.rows.row(ROUGHNESS), **BY_GROUPS)
     scale, growth = (4 >> folds).real() * per_step, ((1 << folds) - 1).real()
-    _write_contexts.trace(count, run, scale, growth, folds.real(), **_GROUPS)
+    _write_contexts.trace(count, run, scale, growth, folds.real(), **BY_GROUPS)
     clear_past(run.symbols, count)
     if encodes:
-        _write_tokens.trace(count, codes, run.symbols, **_GROUPS)
+        _write_tokens.trace(count, codes, run.symbols, **BY_GROUPS)
         clear_past(run.symbols, TOKENS + count)
     code_run(coder, run.symbols, codes, count)
 
@@ -179,8 +179,8 @@ def _code_tokens(
 def _unfold(run: Run, length: Integer, folds: Integer) -> None:
     residuals = run.rows.row(RESIDUAL)
     with when(folds == 2):
-        _unfold_codes.trace(_count_after(2, length), _codes_after(2, run), run.codes, **_GROUPS)
+        _unfold_codes.trace(_count_after(2, length), _codes_after(2, run), run.codes, **BY_GROUPS)
     with when(folds > 0):
-        _unfold_residuals.trace(_count_after(1, length), run.codes, residuals, **_GROUPS)
+        _unfold_residuals.trace(_count_after(1, length), run.codes, residuals, **BY_GROUPS)
     with when(folds == 0, rare=True):
-        _write_residuals.trace(length, run.codes, residuals, **_GROUPS)
+        _write_residuals.trace(length, run.codes, residuals, **BY_GROUPS)

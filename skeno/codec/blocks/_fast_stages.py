@@ -25,18 +25,27 @@ from ...kernels import (
     where,
 )
 from ..entropy._tokens import GROUP, RUN, UPDATE
-from ._fast_runs import code_residuals
+from ._fast_runs import BY_GROUPS, code_residuals
 from ._geometry import Stage, add_ghosts, locate_rows
 from ._prediction import grid_range
-from ._run_formulas import LIVE, PREDICTED, RESIDUAL, ROUGHNESS, SOURCE, Run, nearest
+from ._run_formulas import (
+    LIVE,
+    PREDICTED,
+    RESIDUAL,
+    ROUGHNESS,
+    SOURCE,
+    Run,
+    half_bits,
+    nearest,
+    spread_place,
+)
 from ._walk import Walk, Work
 
 _TAPS = range(-1, 3)
 #: The encoder compares the cubic with the line on up to this many groups of each stage.
 _TRIALS = 24
 _SAMPLES_A_TRIAL = 8 * GROUP  # at least, so that small stages are not all trials
-_GOLDEN = 2654435769  # 2³² over the golden ratio, whose multiples spread evenly
-_VECTORS = {"lanes": GROUP, "padded": True}
+_HALFWAY = 1 << 31  # through a stage, where the first trial lies, away from its edges
 
 
 class FastEncoder(NamedTuple):
@@ -101,7 +110,7 @@ class _FastWalk(Walk):
             for tap, row in zip(taps, rows):
                 tap.value = row
         bending, rows = (1 - is_line).real() * 0.0625, work.run.after(at)
-        _predict.trace(count, work.arena, [tap.value for tap in taps], bending, rows, **_VECTORS)
+        _predict.trace(count, work.arena, [tap.value for tap in taps], bending, rows, **BY_GROUPS)
         if self.encoder:
             self.read_source(stage, place, count, at)
         return start
@@ -111,7 +120,7 @@ class _FastWalk(Walk):
         (nz, ny, nx), rows, per_step = stage.new, self.work.run.at(0, GROUP), 1 / step
         n_new, excess = nz * ny * nx, Variable(step.like(0).widened(GROUP))
         for trial in loop(0, minimum(n_new // _SAMPLES_A_TRIAL + 1, _TRIALS)):
-            row, x = divmod((trial * _GOLDEN + (1 << 31) & 0xFFFFFFFF) * n_new >> 32, nx)
+            row, x = divmod(spread_place(trial, n_new, _HALFWAY), nx)
             place = [*divmod(row, ny), x & -GROUP]
             count = minimum(nx - place[2], GROUP)
             for is_line in loop(0, 2):
@@ -119,8 +128,7 @@ class _FastWalk(Walk):
                     self.add_ghosts(stage, stage.known_row(*place[:2]), is_line)
                 self.predict(stage, place, count, 0, is_line)
                 miss = abs(rows[SOURCE, 0] - rows[PREDICTED, 0]) * per_step
-                counts = (miss >= 0) & (rows[LIVE, RUN - count] > 0)
-                size = where(counts, (4 + 16 * miss).half_octave(), 0)
+                size = where(rows[LIVE, RUN - count] > 0, half_bits(miss), 0)
                 excess.value += (2 * is_line - 1).real() * size
         return integer(excess.value.reduce(operator.add) < 0)
 
@@ -165,7 +173,7 @@ class _FastWalk(Walk):
             for k in loop(0, n_pieces * ((stage.axis == 2) == weave)):
                 piece = _Piece(*(work.pieces.item(k, j) for j in range(PIECE_SIZE)))
                 arguments = work.arena, piece, step, work.run
-                _restore.trace(piece.count, *arguments, weave=weave, **_VECTORS)
+                _restore.trace(piece.count, *arguments, weave=weave, **BY_GROUPS)
 
 
 @traced

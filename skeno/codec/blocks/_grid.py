@@ -20,7 +20,8 @@ from ._quantising import SMOOTHEST_LEVELS, Candidate, bridge_short_gaps
 from ._stage_order import choose_order
 from ._survey import Goal, Survey
 
-#: A block starts with its map's code and flags. The code has the bits below and above those.
+#: A block's first varint has the map's code in its lowest three bits, then three flags, and from 64
+#: on the rest of the code.
 _LOW_CODES, _FAST, _HIGH_CODES = 8, 32, 64
 #: A block that starts with this or more is of a method that skeno 0.3 does not know.
 EXTENDED_FROM = IN_RUNS

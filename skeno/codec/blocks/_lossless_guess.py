@@ -17,7 +17,8 @@ from ._quantising import spacing
 from ._sample import distinct_values, guess_gap
 from ._survey import Goal, Survey
 
-_PLACES, _BATCH = 64, 8  # sampled, and whose residuals share one logarithm
+_PLACES = 64  # in a block, at which the predictors are tried
+_BATCH = 8  # residuals whose bits come from one logarithm, of their product
 #: The predictors are the differences of these orders along (z, y, x).
 _ORDERS = [(0, 0, 1), (0, 0, 3), (0, 1, 0), (0, 3, 0), (1, 0, 0), (0, 1, 1), (1, 1, 0), (1, 0, 1)]
 _SPREAD = 8  # a residual of r steps takes about log2(1 + 8 r) bits, if such are Laplacian
@@ -76,7 +77,7 @@ def _bits(taps: Array, predictors: Array, step: float, share: float) -> float:
 
 
 def _ranks(taps: Array, n_levels: float) -> Array:
-    """Return about the place of each value among all levels of its block."""
+    """Return about the place of each value among all levels of its block. NaN stays NaN."""
     levels = distinct_values(taps)
     return levels.searchsorted(taps) * max(n_levels / len(levels), 1) + 0 * taps
 
@@ -90,11 +91,17 @@ def _lattice_gap(found: Survey, dtype: np.dtype) -> float:
 
 
 def may_be_smaller_without_loss(
-    block: Array, found: Survey, goal: Goal, n_bytes: int, exact_gap: float = 0.0
+    block: Array,
+    found: Survey,
+    goal: Goal,
+    n_bytes: int,
+    exact_gap: float = 0.0,
+    *,
+    on_lattice: bool = False,
 ) -> bool:
     """Guess for a block of three axes that has taken `n_bytes`.
 
-    `exact_gap` is as in `Coded`. If `goal` has a lattice, the block was rounded to that.
+    `exact_gap` is as in `Coded`. A block `on_lattice` was rounded to Zarr's fixed one.
     """
     count, least_gap = found.levels.estimate, found.levels.least_gap
     if block.size <= _FEW_VALUES or not found.windows.size:
@@ -109,7 +116,7 @@ def may_be_smaller_without_loss(
     guessed = _bits(taps, predictors, *((0.0, width) if goal.pointwise else (width, 0.0)))
     # The real predictor is often better than these, but then with and without loss alike.
     bits, rounding = 8 * n_bytes / block.size, found.levels.last_bit * (block.dtype.kind == "f")
-    is_plain = not (goal.pointwise or goal.lattice)
+    is_plain = not (goal.pointwise or on_lattice)
     share, margin = (_LEAST_GUESS, _MARGIN) if is_plain else (1, _WIDE_MARGIN)
     limit = max(guessed, share * bits) + margin
     if count < math.inf and (

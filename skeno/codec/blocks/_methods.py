@@ -102,11 +102,11 @@ def _framed(turns: int, method: int, body: bytes, flat: Array) -> bytes:
     return bytes([turns << 6 | method]) + body
 
 
-def may_shrink_without_loss(view: Array, goal: Goal, n_bytes: int) -> bool:
-    """Guess whether native-order numbers, which took `n_bytes` on a lattice, may take fewer."""
+def may_beat_lattice(view: Array, goal: Goal, n_bytes: int) -> bool:
+    """Guess whether native-order numbers take under `n_bytes` if they are not rounded at all."""
     block = _oriented(view, _count_turns(view.shape))
     found = survey_block(block.ravel(), goal, None)
-    return may_be_smaller_without_loss(block, found, goal._replace(lattice=1.0), n_bytes)
+    return may_be_smaller_without_loss(block, found, goal, n_bytes, on_lattice=True)
 
 
 def _is_below_rounding(found: Survey, goal: Goal, dtype: np.dtype) -> bool:

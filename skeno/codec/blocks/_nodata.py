@@ -121,7 +121,7 @@ def find_nodata(
 
     if len(lows) < _DEPTH:
         return [v for v in lows if all(is_parted(v, other) for other in lows if other != v)]
-    nodata, least_gap = [], min(NODATA_GAP * span, 1)
+    nodata, least_gap = [], min(NODATA_GAP * span, 1)  # that `is_parted` ever accepts
     for side in (lows, highs):
         for count in range(_DEPTH - 1, 0, -1):
             value, neighbour = side[count - 1], side[count]

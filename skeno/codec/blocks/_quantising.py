@@ -20,7 +20,7 @@ _SHORT_GAP = 4  # the longest run of NaN that is bridged by a line
 #: A sample is smooth if its fourth difference is below this share of the tolerance. A cubic then
 #: predicts it so well that it needs no bits. The second share is for the fast prediction, which
 #: cannot learn to discount the noise of coarse samples, and so gains more from tighter ones.
-_SMOOTH = 0.25, 2.0
+_SMOOTH, _SMOOTH_IF_FAST = 0.25, 2.0
 #: If these shares of the samples are smooth, this many levels get steps of their own, each
 #: `_TIGHTENING` times finer than the last. The numbers gave the shortest streams on smooth fields.
 _MOSTLY_SMOOTH, _NEARLY_ALL_SMOOTH = 0.6, 0.85
@@ -94,7 +94,7 @@ def _shares(found: Survey, tolerance: float) -> list[float]:
 
     Where most fine samples need no bits, tighter coarse levels make that true for more of them.
     """
-    smooth = smooth_share(found.windows, _SMOOTH[found.fast] * tolerance)
+    smooth = smooth_share(found.windows, (_SMOOTH_IF_FAST if found.fast else _SMOOTH) * tolerance)
     if smooth < _MOSTLY_SMOOTH:
         return [1.0]
     if smooth <= _NEARLY_ALL_SMOOTH:
@@ -110,9 +110,10 @@ def fits_single(values: Array, step: float) -> bool:
 
 def _candidate(found: Survey, affine: Affine, plan: GridPlan) -> Candidate:
     grid = np.empty(len(found.values), plan.real)
-    single = plan.single and fits_single(found.values, affine.unit)
-    single = single and tuple(array.array("f", affine[:2])) == affine[:2]
-    _to_grid.compiled(single=single)(len(grid), found.values, *affine[:2], float(plan.whole), grid)
+    numbers = affine.offset, affine.unit
+    are_exact = tuple(array.array("f", numbers)) == numbers  # in float32
+    single = plan.single and are_exact and fits_single(found.values, affine.unit)
+    _to_grid.compiled(single=single)(len(grid), found.values, *numbers, float(plan.whole), grid)
     return Candidate(grid, plan, affine)
 
 
@@ -133,6 +134,11 @@ def on_lattice(found: Survey, origin: float, gap: float, tolerance: float) -> Ca
     allowed = min(tolerance / gap, last - first)
     plan = _whole_plan(found, single, tolerance, allowed)
     return _candidate(found, Affine(origin + centre * gap, gap, found.low, found.high), plan)
+
+
+def are_wide(dtype: np.dtype, low: float, high: float) -> bool:
+    """Tell whether values from `low` to `high` are integers that float64 cannot round."""
+    return dtype.kind != "f" and max(high, -low) >= LARGEST_PLAIN_INTEGER
 
 
 def of_wide_integers(found: Survey, flat: Array, tolerance: float, gap: int = 0) -> Candidate:
@@ -194,9 +200,8 @@ def of_logarithms(found: Survey, dtype: np.dtype, share: float) -> Candidate | N
     tolerance = math.log1p(max(share, 0)) / math.log(2) - 2.0**-40
     if tolerance <= 0:
         return None
-    goal = Goal(
-        0.0, lattice=tolerance, fast=found.fast
-    )  # with a lattice, `survey_block` looks for no nodata
+    # With a lattice, `survey_block` looks for no nodata.
+    goal = Goal(0.0, lattice=tolerance, fast=found.fast)
     logs = survey_block(np.log2(np.abs(found.values), dtype=np.float64), goal, None)
     inner = within(logs, logs.values.dtype, tolerance, 0.0)
     negative = found.values < 0

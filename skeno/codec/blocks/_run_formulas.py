@@ -11,6 +11,7 @@ from ._prediction import MISS, N_FEATURES, SIZE, Neighbourhood, Neighbours, grid
 
 LIVE, PREDICTED, SECOND, CUBIC, SOURCE, WEIGHTS, N_ROWS = range(7)
 ROUGHNESS, RESIDUAL = SECOND, CUBIC  # a fast run has these in their place
+_GOLDEN = 2654435769  # 2³² over the golden ratio
 
 
 class Run(NamedTuple):
@@ -105,6 +106,16 @@ def residual_of(code: Lanes) -> Lanes:
     """Undo `code_of`."""
     size = (0.5 * code).call("floor")
     return where(code > size + size, -size, size)
+
+
+def spread_place(number: Integer, count: Integer, start: int = 0) -> Integer:
+    """Return one of `count` places, so that those of 0, 1, 2, … lie evenly among them."""
+    return (number * _GOLDEN + start & 0xFFFFFFFF) * count >> 32
+
+
+def half_bits(miss: Lanes) -> Lanes:
+    """Return about twice the bits that a miss of so many steps takes, or 0 for NaN."""
+    return where(miss >= 0, (4 + 16 * miss).half_octave() - 4, 0)
 
 
 def clear_past(symbols: Stream, end: Integer) -> None:

@@ -15,6 +15,7 @@ _WINDOWS = 256
 _GOLDEN = np.sort(np.arange(_WINDOWS) * 0.6180339887498949 % 1)
 #: A sample with fewer values that occur twice, and more that occur once, gives no count of levels.
 _FEWEST_PAIRS, _MOST_SINGLES = 3, 32
+_USUAL_LAST_BIT = 2.0**-52.5  # float64's is 2⁻⁵³ to 2⁻⁵² of a value
 
 
 class Levels(NamedTuple):
@@ -24,7 +25,7 @@ class Levels(NamedTuple):
     least_gap: float
     wide_share: float  #: of the gaps, that exceed a given step
     last_bit: float  #: the share of a float that the last bit in use usually stands for
-    has_plateaus: bool  #: whether most values equal their neighbours
+    has_plateaus: bool  #: whether over two thirds of the values equal their neighbours
 
 
 @functools.lru_cache(maxsize=16)
@@ -43,12 +44,12 @@ def find_levels(windows: Array, step: float) -> Levels:
 @kernel
 def _levels(windows: Array, rising: Array, step: float) -> tuple[float, float, float, float, bool]:
     """The count is Chao's, ``seen + f1 (f1 - 1) / (2 (f2 + 1))``: f1 occur once, and f2 twice."""
-    seen = singles = pairs = n_wide = repeats = n_level = 0
+    seen = singles = pairs = n_wide = repeats = n_equal = 0
     least, patterns, in_use = math.inf, rising.view(np.int64), 1 << 52
     for k in range(len(rising)):
         repeats += 1
         in_use |= patterns[k]
-        n_level += windows[0, k] == windows[1, k]
+        n_equal += windows[0, k] == windows[1, k]
         gap = rising[k + 1] - rising[k] if k + 1 < len(rising) else math.inf
         if gap > 0:
             seen, singles, pairs = seen + 1, singles + (repeats == 1), pairs + (repeats == 2)
@@ -57,7 +58,8 @@ def _levels(windows: Array, rising: Array, step: float) -> tuple[float, float, f
     if seen >= len(rising) - 1 or (pairs < _FEWEST_PAIRS and singles > _MOST_SINGLES):
         count = math.inf
     wide_share = n_wide / (seen - 1) if seen > 1 else 1.0
-    return count, least, wide_share, (in_use & -in_use) * 2.0**-52.5, 3 * n_level > 2 * len(rising)
+    last_bit = (in_use & -in_use) * _USUAL_LAST_BIT
+    return count, least, wide_share, last_bit, 3 * n_equal > 2 * len(rising)
 
 
 def distinct_values(windows: Array) -> Array:
@@ -70,11 +72,11 @@ def distinct_values(windows: Array) -> Array:
 @traced
 def _drop_repeats(rising: Stream) -> Integer:
     """Move the different values to the front, and return their number."""
-    count, last = Variable(minimum(rising.length(), 1)), Variable(0.0)
-    for k in loop(0, rising.length()):
-        rising[minimum(count.value, k)] = value = rising[k]
-        count.value += integer((value > last.value) & (k > 0))
-        last.value = value
+    count = Variable(minimum(rising.length(), 1))
+    for k in loop(1, rising.length()):
+        is_new = integer(rising[k] > rising[k - 1])
+        rising[count.value] = rising[k]
+        count.value += is_new
     return count.value
 
 

@@ -19,16 +19,18 @@ from ...kernels import (
     maximum,
     minimum,
     traced,
-    where,
 )
 from ...support import Array
 from ._geometry import Shape, count_stages, usual_order
+from ._run_formulas import half_bits, spread_place
 
 _LEVELS = 5  # beyond these, too few samples are at stake
 #: An axis must beat the usual one by this many bits a sample, since the estimate is noisy.
 _MARGIN = 0.35
 #: Below these sizes, the estimate takes longer than its gain is worth.
 _SMALLEST_GRID, _SMALLEST_FAST_GRID = 1 << 10, 1 << 14
+#: For each axis and level. Most of them miss the cache, which a fast grid has less time for.
+_MOST_SAMPLES, _MOST_FAST_SAMPLES = 256, 64
 
 
 @traced
@@ -43,7 +45,7 @@ def _estimate(
             d, total = minimum(1 << level, n - 1), Variable(per_step.like(0))
             reach = either(n > 6 * d, 3 * d, d)
             for number in loop(0, n_sampled):
-                place = (number * 2654435769 & 0xFFFFFFFF) * flat.length() >> 32
+                place = spread_place(number, flat.length())
                 own = place // stride % n
                 at = maximum(minimum(own, n - 1 - reach), reach)
                 line = flat.after(place - own * stride)
@@ -53,7 +55,7 @@ def _estimate(
                     for step in (d, reach)
                 )
                 miss = abs(line[at * stride] - (0.5625 * near - 0.0625 * far)) * per_step
-                total.value += where(miss >= 0, (4 + 16 * miss).half_octave() - 4, 0)
+                total.value += half_bits(miss)
             costs[axis, level] = 0.5 * total.value / n_sampled.real()
 
 
@@ -62,7 +64,7 @@ def choose_order(grid: Array, step: float, fast: bool) -> Shape:
     if grid.shape[1] == 1 or grid.size < (_SMALLEST_FAST_GRID if fast else _SMALLEST_GRID):
         return usual_order(grid.shape)[0]
     costs, counts = np.zeros((3, _LEVELS)), tuple(count_stages(grid.shape))
-    n_sampled = min(grid.size >> 7, 64 if fast else 256) + 32
+    n_sampled = min(grid.size >> 7, _MOST_FAST_SAMPLES if fast else _MOST_SAMPLES) + 32
     _estimate(grid.ravel(), grid.shape, n_sampled, 1 / step, costs)
     order = np.empty(sum(counts), np.int64)
     _write_cheapest_order(counts, costs, np.zeros(3, np.int64), order)

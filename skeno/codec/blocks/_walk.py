@@ -13,7 +13,7 @@ from ._geometry import Stage, copy_row, fill
 from ._run_formulas import LIVE, SOURCE, nearest, tokenise
 
 _COARSEST = 99  # a level above all others
-_STEP = 4
+_STEP = 4  # samples that are copied at once: few, since those left over go one by one
 
 
 class Work(NamedTuple):

@@ -1,7 +1,7 @@
 """The arrays that coding a grid works in, cut from one allocation.
 
 glibc keeps that for the next block. It would hand several smaller ones back to the system, and
-faulting them in again doubles the time.
+faulting them in again doubles the time. Each array starts on a cache line, as `scratch` does.
 """
 
 import ctypes
@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ...kernels import CACHE_LINE
 from ...support import Array
 from ..entropy._tokens import GROUP, RUN, TOKENS
 from ..entropy._writing import record_shapes
@@ -19,7 +20,6 @@ from ._geometry import Geometry, Shape, geometry
 from ._run_formulas import N_ROWS
 from ._walk import Work
 
-_CACHE_LINE = 64  # on which each array starts, so that no whole vector lies across two
 _ROW_LENGTH = 2 * RUN + 2 * GROUP  # of each row of a run's scratch space
 _N_WORK = len(Work._fields)
 
@@ -42,8 +42,8 @@ def _plan(shape: Shape, order: Shape, single: bool, encodes: bool) -> tuple[Geom
     start = 0
     for lengths, kind in [*work, *(record_shapes(layout.most_tokens, code) if encodes else [])]:
         parts.append((lengths, np.dtype(kind), start))
-        start += -(-math.prod(lengths) * np.dtype(kind).itemsize // _CACHE_LINE) * _CACHE_LINE
-    return layout, parts, start + _CACHE_LINE
+        start += -(-math.prod(lengths) * np.dtype(kind).itemsize // CACHE_LINE) * CACHE_LINE
+    return layout, parts, start + CACHE_LINE
 
 
 def allocate(
@@ -53,6 +53,6 @@ def allocate(
     layout, parts, size = _plan(shape, order, single, encodes)
     space = np.empty(size, np.uint8)
     # NumPy's own ways to an array's address take several times as long.
-    skip = -ctypes.addressof(ctypes.c_char.from_buffer(space.data)) % _CACHE_LINE
+    skip = -ctypes.addressof(ctypes.c_char.from_buffer(space.data)) % CACHE_LINE
     arrays = [np.ndarray(lengths, kind, space, skip + start) for lengths, kind, start in parts]
     return layout, Work._make(arrays[:_N_WORK]), arrays[_N_WORK:]

@@ -33,8 +33,7 @@ def signed(number: int) -> bytes:
 
 def short_double(value: float) -> bytes:
     """Write a big-endian float64 without its trailing zero bytes, after their remaining count."""
-    data = struct.pack(">d", value).rstrip(b"\0")
-    return bytes((len(data),)) + data
+    return sized(struct.pack(">d", value).rstrip(b"\0"))
 
 
 def sized(data: bytes) -> bytes:

@@ -21,7 +21,9 @@ from ._tables import N_BANKS, N_SCALED, default_choices, tables, tables_between
 from ._tokens import COPY_TOKEN, FLAG, N_CONTEXTS, N_TOKENS
 
 _CHOICE_BITS = 20.0  # what it costs to name a table
-_BULK = 2, 7  # the eighths of a context's tokens between which its table's scale is looked for
+#: A table's scale is looked for between these quantiles of its tokens, in eighths. They are wide
+#: enough for a mix of zeros and large residuals.
+_BULK = 2, 7
 _VECTOR = 16
 
 

@@ -33,6 +33,7 @@ from ._tables import (
     STATE_BITS,
     STATE_WIDTH_AT,
     TOKEN_AT,
+    TOKEN_BITS,
     default_choices,
     rotate,
     tables,
@@ -138,7 +139,7 @@ class _TableReader(Coder):
     def code(self, context: Index, symbols: Stream, codes: Stream, k: Integer) -> None:
         token = Variable(self._token(context))
         with when(token.value == ESCAPE, rare=True):
-            token.value = self._take(6)
+            token.value = self._take(TOKEN_BITS)
         first, n_raw = (self.alphabet.item(row, token.value) for row in (FIRST_CODE, RAW_BITS))
         codes[k] = first + self._take(n_raw)
 

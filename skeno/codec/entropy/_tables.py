@@ -29,7 +29,8 @@ from ._tokens import (
 
 STATE_BITS = 9
 N_STATES = 1 << STATE_BITS
-ESCAPE = N_TOKENS - 2  # is followed by six bits that name the token
+TOKEN_BITS = 6
+ESCAPE = N_TOKENS - 2  # is followed by the bits that name the token
 N_INTERLEAVED = 4  # states, which the tokens use in turn
 N_BANKS = 3  # sets of contexts: for the finest level, the next one, and all others
 
@@ -131,7 +132,7 @@ def tables() -> Tables:
     by_token = np.stack([*fields, listed], axis=-1).reshape(len(counts), -1)
     with np.errstate(divide="ignore"):
         costs = STATE_BITS - np.log2(counts)
-    costs = np.where(counts > 0, costs, np.where(rows < N_SCALED, STATE_BITS + 6, 1e6))
+    costs = np.where(counts > 0, costs, np.where(rows < N_SCALED, STATE_BITS + TOKEN_BITS, 1e6))
     encoding = np.hstack([by_token.astype(np.int16), states])
     return Tables(decoding.ravel(), encoding.ravel(), np.ascontiguousarray(costs.T, np.float32))
 

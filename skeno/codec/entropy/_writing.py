@@ -37,13 +37,13 @@ from ._tables import (
     N_RAW,
     N_STATES,
     STATE_BITS,
+    TOKEN_BITS,
     rotate,
     tables,
 )
 from ._tokens import ALPHABET, GROUP, N_CONTEXTS, N_TOKENS, TOKENS, Coder
 
 _WORD_BITS = 56  # that one write is sure to hold
-_TOKEN_BITS = 6
 
 
 class TableOutput(NamedTuple):
@@ -73,7 +73,8 @@ class TableOutput(NamedTuple):
         chosen, listed = choose_tables(self.counts)
         # The bits go backward from the end of the codes, and never catch up with the unread ones.
         data, encode = self.codes.view(np.uint8), _encode.compiled()
-        first_bit = int(encode(self.keys, self.codes, self.size, chosen, tables().encoding, data))
+        size = int(self.size[0])
+        first_bit = int(encode(self.keys, self.codes, size, chosen, tables().encoding, data))
         head = varint(8 * len(listed) + first_bit % 8)
         return [head, listed.astype("<u2", copy=False), data[first_bit // 8 :]]
 
@@ -130,7 +131,7 @@ class _TableWriter(Coder):
 
 @traced
 def _encode(
-    keys: Stream, codes: Stream, sizes: Stream, chosen: Stream, encoding: Stream, data: Stream
+    keys: Stream, codes: Stream, size: Integer, chosen: Stream, encoding: Stream, data: Stream
 ) -> Integer:
     """Code the records from last to first, and return the bit of `data` at which they start."""
     states = [Variable(N_STATES) for _ in range(N_INTERLEAVED)]
@@ -140,7 +141,7 @@ def _encode(
 
     def fields(k: Integer) -> Stream:
         key = keys.item(k)
-        return encoding.after(chosen.item(key >> _TOKEN_BITS) + key * N_FIELDS)
+        return encoding.after(chosen.item(key >> TOKEN_BITS) + key * N_FIELDS)
 
     def flush() -> None:
         data.put_word(end.value - 8, pending.value << 1 << (63 - filled.value & 63))
@@ -163,12 +164,11 @@ def _encode(
             flush()
             put(codes.item(k), entry.item(N_RAW))
             flush()
-            put(keys.item(k), (entry.item(MOST_BITS) == ESCAPED) * _TOKEN_BITS)
+            put(keys.item(k), (entry.item(MOST_BITS) == ESCAPED) * TOKEN_BITS)
             put_state(entry)
 
     # A pair's bits are flushed before the next pair's. So the reads after a write need not wait to
     # learn where that goes. Four tokens of fine data often overflow a word, and unpredictably.
-    size = sizes.item(0)
     whole = size & -N_INTERLEAVED
     put_slowly(whole, size)
     for k in loop(whole - 1, 0, -N_INTERLEAVED):
